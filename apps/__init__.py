@@ -1,0 +1,1 @@
+"""The Django apps, which follow the work of the laboratory."""

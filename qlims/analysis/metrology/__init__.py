@@ -1,0 +1,1 @@
+"""Uncertainty, statistics and reference data."""

@@ -1,0 +1,1 @@
+"""From FID to spectrum."""

@@ -1,0 +1,1 @@
+"""From spectrum to numbers."""

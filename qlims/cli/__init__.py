@@ -1,0 +1,1 @@
+"""The qlims command."""
