@@ -1,0 +1,1 @@
+"""Plots of analysis results, described as blocks."""
