@@ -14,7 +14,9 @@ class Input:
 
     `key` identifies the source: inputs with equal keys are one and the same, within a model
     and between results. `name` is what a budget calls it, and `group` the kind of source
-    ("Weighing", "Purity of the standard") under which it is summed up.
+    ("Weighing", "Purity of the standard") under which it is summed up. Inputs that name the
+    same `ensemble` take their uncertainty from one variance estimate, as the parameters of a
+    fit do, and so have its `dof` together and not each.
     """
 
     key: str
@@ -25,6 +27,15 @@ class Input:
     dof: float = math.inf
     distribution: Distribution = "normal"
     group: str = ""
+    ensemble: str = ""
+
+
+HALF_WIDTH_PER_U: dict[Distribution, float] = {
+    "rectangular": math.sqrt(3),
+    "triangular": math.sqrt(6),
+    "arcsine": math.sqrt(2),
+}
+"""What to divide a tolerance by to get a standard uncertainty."""
 
 
 Number: TypeAlias = Any
