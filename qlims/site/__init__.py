@@ -1,0 +1,1 @@
+"""How qLIMS runs: its home folder, database, settings, web server and worker."""
