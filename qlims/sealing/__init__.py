@@ -4,6 +4,7 @@ The names here are loaded on first use, because pyHanko takes most of a second t
 """
 
 import importlib
+import warnings
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -24,6 +25,9 @@ __all__ = [
     "verify_pdf",
     "verify_signature",
 ]
+
+# pyHanko imports a type of key that qLIMS refuses; the warning would reach every command's user.
+warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
 
 
 def __getattr__(name: str) -> Any:

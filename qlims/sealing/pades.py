@@ -19,7 +19,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import fields, signers, timestamps
 from pyhanko.sign.general import extract_certificate_info
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
-from pyhanko.sign.validation.generic_cms import extract_tst_data, validate_sig_integrity
+from pyhanko.sign.validation.generic_cms import extract_tst_data_iter, validate_sig_integrity
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from qlims.errors import InputError
@@ -132,7 +132,7 @@ def _holds_only_signature(pdf: bytes, seal: EmbeddedPdfSignature) -> bool:
 def _with_time_stamp(
     verdict: Verdict, seal: EmbeddedPdfSignature, trusted: Sequence[x509.Certificate]
 ) -> Verdict:
-    token = extract_tst_data(seal.signer_info)
+    token = next(extract_tst_data_iter(seal.signer_info, signed=False), None)
     if token is None:
         return verdict
     content = token["encap_content_info"]["content"]
