@@ -70,6 +70,7 @@ class Conditions:
 
     `gain` is a linear amplitude factor, also where the vendor states decibels. `pulse_us` is
     the excitation pulse as applied, and `relaxation_delay_s` excludes the acquisition time.
+    `acquired_at` has no time zone where the files give only the spectrometer's wall clock.
     """
 
     pulse_program: str | None = None
@@ -97,7 +98,8 @@ class Acquisition:
     `fid` has one axis, or rows and points for 2D and pseudo-2D data. It is the sum over the
     scans, on the vendor's absolute scale. Time zero lies `group_delay` points into it; a
     negative delay means that the first points were not recorded. `parameters` keeps the
-    vendor's own entries under the vendor's names.
+    vendor's own entries under the vendor's names. `notes` are what the reader has to say
+    about data that it accepted, such as a run that was stopped early.
     """
 
     path: str
@@ -111,3 +113,13 @@ class Acquisition:
     conditions: Conditions = Conditions()
     parameters: Mapping[str, object] = field(default_factory=dict)
     simulated: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The measured complex points, slowest axis first; without a FID, the stored points."""
+        if self.fid is None:
+            return () if self.stored is None else self.stored.real.shape
+        if self.indirect is None or self.indirect.quadrature == "magnitude":
+            return self.fid.shape
+        return (self.fid.shape[0] // 2, self.fid.shape[1])
