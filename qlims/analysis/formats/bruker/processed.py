@@ -37,7 +37,8 @@ def spectrum(folder: Folder, prefix: str, rows_are_shifts: bool) -> StoredSpectr
     real = _numbers(folder, f"{prefix}1r", procs, size)[::-1]
     imaginary = None
     if f"{prefix}1i" in folder:
-        imaginary = _numbers(folder, f"{prefix}1i", procs, size)[::-1]
+        # Negated, so that real + i·imaginary is the transform of a FID that turns as ours do.
+        imaginary = -_numbers(folder, f"{prefix}1i", procs, size)[::-1]
     return StoredSpectrum(_shifts(procs), real, imaginary)
 
 
