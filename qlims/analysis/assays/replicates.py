@@ -3,31 +3,46 @@
 Every stated source reaches the mean through its key: a spectrum's noise averages out over the
 spectra, a weighing over the preparations, and a lot or stock solution not at all. The scatter
 of the replicates already holds the first two, so only what it shows beyond them is added.
+An area's uncertainty also covers errors that repeat in every spectrum, such as a baseline that
+the signals bend. So it averages out only as far as the replicates really scatter.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qlims.analysis.acquisition import Reals
 from qlims.analysis.checks import Check
-from qlims.analysis.metrology.budget import Estimate, covariance, propagate
+from qlims.analysis.metrology.budget import Estimate, correlated, covariance, propagate
 from qlims.analysis.metrology.inputs import Draw, Input, Model, Number
 from qlims.errors import InputError
 
+AREA_GROUP = "Areas"
 SCATTER_GROUP = "Repeatability"
 SIGNIFICANCE = 0.01
 SIGNAL_TOLERANCE = 0.005
+
+
+def draw_areas(
+    draw: Draw, key: str, names: Sequence[str], areas: Sequence[float], covariance: ArrayLike
+) -> list[Number]:
+    """All the areas of one spectrum, which `key` identifies, with their covariance."""
+    inputs = [
+        Input(f"{key}:area:{index}", f"Area of {name}", area, 0.0, group=AREA_GROUP)
+        for index, (name, area) in enumerate(zip(names, areas, strict=True))
+    ]
+    return correlated(draw, inputs, covariance)
 
 
 @dataclass(frozen=True)
 class Replicates:
     """Replicates grouped by preparation. Called with a `draw`, it is the model of their mean.
 
-    `estimates` holds each replicate's own result, and `scatter` the unexplained scatter as it
-    enters the mean. Each preparation weighs the same, however often it was measured.
+    `estimates` holds each replicate's own result, and `scatter` what the replicates add to the
+    mean's budget. Each preparation weighs the same, however often it was measured.
     """
 
     models: tuple[tuple[Model, ...], ...]
@@ -70,7 +85,8 @@ class _Scatter:
 def replicate_mean(preparations: Sequence[Sequence[Model]], key: str, unit: str = "") -> Replicates:
     """The model of the mean, from each replicate's model, grouped by preparation.
 
-    `key` must be unique to this result, since it keys the scatter found in it.
+    `key` must be unique to this result, since it keys the scatter found in it. Areas must come
+    from `draw_areas`, or be inputs of the group `AREA_GROUP`.
     """
     models = tuple(tuple(group) for group in preparations if group)
     if not models:
@@ -85,8 +101,9 @@ def replicate_mean(preparations: Sequence[Sequence[Model]], key: str, unit: str 
     to_means = member / member.sum(axis=1, keepdims=True)
     weights = to_means.mean(axis=0)
     identity = np.eye(len(flat))
-    within = _Scatter.of(identity - member.T @ to_means, values, stated, len(flat) - count)
-    between = _Scatter.of(to_means - weights, values, stated + within.excess * identity, count - 1)
+    from_own_mean, from_mean = identity - member.T @ to_means, to_means - weights
+    within = _Scatter.of(from_own_mean, values, stated, len(flat) - count)
+    between = _Scatter.of(from_mean, values, stated + within.excess * identity, count - 1)
 
     scatter, checks = [], []
     for level, found, shrinking in (
@@ -99,7 +116,19 @@ def replicate_mean(preparations: Sequence[Sequence[Model]], key: str, unit: str 
                 Input(f"{key}:scatter:{level}", name, 0.0, u, unit, found.dof, group=SCATTER_GROUP)
             )
             checks.append(_check_scatter(level, found, unit))
+    if len(flat) > 1:
+        seen, deviations = (within, from_own_mean) if within.dof else (between, from_mean)
+        areas = _covariances([_only_areas(estimate) for estimate in flat])
+        from_areas = _Scatter.of(deviations, values, areas, seen.dof).expected
+        unseen = min(max(seen.expected - seen.found, 0.0), from_areas)
+        name, u = "Area error common to the spectra", math.sqrt(unseen * (1 - weights @ weights))
+        scatter.append(Input(f"{key}:common-area", name, 0.0, u, unit, group=AREA_GROUP))
     return Replicates(models, estimates, tuple(scatter), tuple(checks))
+
+
+def _only_areas(estimate: Estimate) -> Estimate:
+    areas = tuple(part for part in estimate.components if part.input.group == AREA_GROUP)
+    return replace(estimate, components=areas)
 
 
 def _covariances(estimates: Sequence[Estimate]) -> Reals:

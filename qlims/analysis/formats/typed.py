@@ -108,10 +108,18 @@ _SPELLINGS = {
 }
 
 
-def _unit(spelling: str) -> _Unit:
+def _look_up(spelling: str) -> _Unit | None:
     name = re.sub("(?<![A-Za-z])[uμ]", "µ", spelling.replace(" ", ""))
     name = re.sub(r"m\^?3", "m³", name)
-    unit = _UNITS.get(name) or _UNITS.get(_SPELLINGS.get(name.lower(), ""))
+    return _UNITS.get(name) or _UNITS.get(_SPELLINGS.get(name.lower(), ""))
+
+
+def is_unit(spelling: str) -> bool:
+    return _look_up(spelling) is not None
+
+
+def _unit(spelling: str) -> _Unit:
+    unit = _look_up(spelling)
     if unit is None:
         raise InputError(f"“{spelling}” is not a known unit.")
     return unit
@@ -146,6 +154,14 @@ class Quantity:
         return f"{self.value:f} {self.unit}".rstrip()
 
 
+def split_quantity(text: str) -> tuple[str, str]:
+    """The text of the number, and what follows it."""
+    tidy = _tidy(text)
+    match = _NUMBER.match(tidy)
+    end = match.end() if match else len(tidy)
+    return tidy[:end], tidy[end:].strip()
+
+
 def parse_quantity(
     text: str, default_unit: str, also: Sequence[str] = (), mark: DecimalMark | None = None
 ) -> Quantity:
@@ -154,10 +170,8 @@ def parse_quantity(
     `also` names a unit of each further kind that will do, as mg/mL beside mM. With an empty
     `default_unit` and no `also`, any known unit will do, or none.
     """
-    tidy = _tidy(text)
-    match = _NUMBER.match(tidy)
-    end = match.end() if match else len(tidy)
-    value, unit = parse_decimal(tidy[:end], mark), tidy[end:].strip()
+    number, unit = split_quantity(text)
+    value = parse_decimal(number, mark)
     if not unit or unit == default_unit:
         return Quantity(value, default_unit)
     examples = [example for example in (default_unit, *also) if example]
@@ -167,7 +181,7 @@ def parse_quantity(
     except InputError as error:
         raise InputError(f"{error}{advice}") from None
     if examples and kind not in map(unit_kind, examples):
-        raise InputError(f"“{tidy}” is a measure of {kind}.{advice}")
+        raise InputError(f"“{number} {unit}” is a measure of {kind}.{advice}")
     return Quantity(value, unit)
 
 
@@ -195,8 +209,7 @@ def date_readings(text: str) -> dict[DateOrder, date]:
         day_first = month_first = parts
     else:
         day_first = parts[::-1]
-        # Nobody writes the month first with dots.
-        month_first = day_first if "." in tidy else [parts[2], parts[0], parts[1]]
+        month_first = [parts[2], parts[0], parts[1]]
     readings: dict[DateOrder, date | None] = {
         "day-first": _date(*day_first),
         "month-first": _date(*month_first),
