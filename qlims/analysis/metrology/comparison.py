@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from operator import sub, truediv
 from statistics import stdev
 
-from qlims.analysis.assays.replicates import replicate_mean
 from qlims.analysis.metrology.budget import Estimate, as_number, coverage_factor, propagate
 from qlims.analysis.metrology.inputs import Draw, Input, Model, Number
+from qlims.analysis.metrology.pooling import replicate_mean
 from qlims.analysis.metrology.regression import Fit, Points, least_squares
 from qlims.errors import InputError
 

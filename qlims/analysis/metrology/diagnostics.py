@@ -12,6 +12,7 @@ from qlims.analysis.metrology.budget import coverage_factor
 from qlims.analysis.metrology.curves import influence
 from qlims.analysis.metrology.prediction import find_x
 from qlims.analysis.metrology.regression import Fit, least_squares, solve
+from qlims.analysis.metrology.rounding import format_result
 from qlims.errors import InputError
 
 SIGNIFICANCE = 0.05
@@ -169,7 +170,7 @@ def _check_response(fit: Fit) -> Check:
     ends = fit.curve.jacobian(fit.parameters, np.array([low, high]))
     rise, gradient = abs(float(fit.at(high) - fit.at(low))), ends[1] - ends[0]
     U = coverage_factor(fit.dof) * math.sqrt(abs(gradient @ np.array(fit.covariance) @ gradient))
-    message = f"Over the range y changes by {rise:.4g} ± {U:.2g}."
+    message = f"Over the range y changes by {format_result(rise, U)}."
     if rise > U:
         return Check("response", "pass", message, rise, U)
     return Check("response", "fail", f"{message} That may be no change: add points.", rise, U)

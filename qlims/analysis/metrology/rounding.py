@@ -28,7 +28,8 @@ def round_significant(number: float | Decimal, digits: int) -> Decimal:
 
 def round_result(value: float | Decimal, U: float | Decimal) -> tuple[Decimal, Decimal]:
     """The uncertainty to two significant digits, and the value to the same place."""
-    if not U:
+    # An uncertainty this small is what rounding leaves of none at all.
+    if abs(float(U)) <= 1e-14 * abs(float(value)):
         return round_significant(value, _DIGITS_WITHOUT_UNCERTAINTY), Decimal(0)
     uncertainty = round_significant(U, 2)
     return _to_place(_decimal(value), uncertainty.adjusted() - 1), uncertainty
