@@ -20,6 +20,7 @@ TICK = 3
 SWATCH = 16
 UPRIGHT_LABEL_LENGTH = 110
 MAX_SPAN_ROWS = 6
+LAYERS = ("band", "bars", "dashed", "line", "excluded", "points")
 
 
 class Chart:
@@ -44,8 +45,7 @@ class Chart:
         bottom = self.cursor = top - self.height
         self._spans(bottom)
         self._y_axis(bottom)
-        # Bands go first, so that they tint nothing drawn over them.
-        for marks in sorted(self.scales.marks, key=lambda each: each.style != "band"):
+        for marks in sorted(self.scales.marks, key=lambda each: LAYERS.index(each.style)):
             self._add_marks(self._placed(marks, bottom))
         self._rule(self.left, bottom, self.left + self.length, bottom)
         self._x_ticks()

@@ -16,11 +16,12 @@ from qlims.pdf.style import CELL, COLUMN_HEADING, MUTED, RULE, TONE_INK, Type
 PADDING = 4
 # A word longer than this may be broken; numbers, dates and identifiers are shorter.
 LONGEST_WORD = 110
+TALL_ROW = 300
 ROW_RULES = ("LINEBELOW", (0, 0), (-1, -1), 0.4, HexColor(RULE))
 
 
 def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *style: Any, **more: Any) -> Grid:
-    """A table of flowables. A row is split only if it is taller than a page."""
+    """A table of flowables. Only a very tall row is split between pages."""
     everywhere = ((0, 0), (-1, -1))
     plain = [
         ("FONTNAME", *everywhere, main_font()),
@@ -34,10 +35,12 @@ def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *style: Any, **
 
 
 class _Grid(Grid):
+    """reportlab either never splits a row, or does so at every page's foot."""
+
     def split(self, width: float, height: float) -> list[Flowable]:
         frame = getattr(self, "_frame", None)
         at_top = frame is not None and frame._atTop
-        self.splitInRow = 1 if at_top or height > 300 else 0
+        self.splitInRow = 1 if at_top or height > TALL_ROW else 0
         return super().split(width, height)
 
 
@@ -89,11 +92,16 @@ def draw_table(table: Table, width: float) -> list[Flowable]:
             for row, kind in [(headings, COLUMN_HEADING), *((row, CELL) for row in rows)]
         ]
         widths = _share_width(least[columns], natural[columns], width)
-        style = [
+        style: list[tuple[Any, ...]] = [
             ROW_RULES,
             ("LINEBELOW", (0, 0), (-1, 0), 0.8, HexColor(MUTED)),
             ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ]
+        # Spare room goes first between a number and the words that follow it.
+        for place in range(1, len(columns)):
+            if (aligns[place - 1][1], aligns[place][1]) == ("right", "left"):
+                spare = np.clip(widths[place] - natural[columns[place]], 0, 20)
+                style.append(("LEFTPADDING", (place, 0), (place, -1), PADDING + spare))
         parts += [Spacer(0, 10), grid(lines, widths, *style, repeatRows=1)]
     return parts[1:]
 

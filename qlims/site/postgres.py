@@ -133,6 +133,22 @@ class EmbeddedServer:
         with locked(self._lock("control")):
             self._start()
 
+    def discard(self) -> None:
+        """Delete the database, which no process may be using."""
+        if not self.data.exists():
+            return
+        with (
+            locked(self._lock("control")),
+            open_lock(self._lock("users")) as users,
+            sockets.reachable(self.socket_folder),
+        ):
+            if not try_lock(users):
+                raise InputError(f"Another qlims command is using {self.home.path}. Stop it first.")
+            self._stop()
+            draft = self.data.with_suffix(".new")
+            shutil.rmtree(draft, ignore_errors=True)
+            shutil.rmtree(self.data.rename(draft))
+
     def pid(self) -> int | None:
         """The server's process, if it is accepting connections."""
         try:
