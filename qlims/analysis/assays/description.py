@@ -39,12 +39,16 @@ class Compound:
 
 @dataclass(frozen=True)
 class Assay:
-    """An analyte and a standard in one tube. `key` tells its sources from another assay's."""
+    """An analyte and a standard in one tube.
+
+    `key` tells its sources from another assay's. `note` says what reading its file assumed.
+    """
 
     measurand: Measurand
     analyte: Compound
     standard: Compound
     key: str = "assay"
+    note: str = ""
 
     def __post_init__(self) -> None:
         for role, names in self._needed.items():

@@ -14,6 +14,8 @@ _CONCENTRATION_TOLERANCE = 0.01
 
 
 def check_description(assay: Assay) -> Iterator[Check]:
+    if assay.note:
+        yield Check("encoding", "warn", assay.note)
     analyte, standard = assay.inputs_used
     for compound, used in ((assay.analyte, analyte), (assay.standard, standard)):
         if "molar_mass" in used:

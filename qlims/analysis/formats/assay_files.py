@@ -52,7 +52,7 @@ def parse_assay(data: bytes | str) -> Assay:
     source = "assay-" + hashlib.sha256(repr(top.values).encode()).hexdigest()[:12]
     measurand = top.choice("measurand", UNITS)
     analyte, standard = (_compound(top.section(role), source) for role in _COMPOUND_NUMBERS)
-    return Assay(measurand, analyte, standard, source)
+    return Assay(measurand, analyte, standard, source, top.note)
 
 
 def _compound(section: Section, source: str) -> Compound:

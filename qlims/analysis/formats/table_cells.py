@@ -56,17 +56,21 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     except LookupError as error:
         raise InputError(f"“{encoding}” is not a known encoding.") from error
     except UnicodeError as error:
-        if encoding or data.startswith(codecs.BOM_UTF8):
-            raise InputError(f"The file is not valid {encoding or 'UTF-8'} text.") from error
-        text, encoding = _decode_legacy(data)
-        note = (
-            f"The file does not name its encoding, and was read as {encoding}. "
-            "If letters look wrong, save it as UTF-8."
-        )
+        if encoding or not _looks_western(data):
+            line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(
+                f"Line {line} is not {encoding or 'UTF-8'} text. Save the file as UTF-8."
+            ) from error
+        text = data.decode("cp1252")
+        note = "The file was read as Windows-1252. If letters look wrong, save it as UTF-8."
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("The file is not text.")
-    return re.sub("\r+\n|\r", "\n", text), note
+    text = re.sub("\r\r?\n|\r", "\n", text)
+    # Text copied from a chat or a README comes between Markdown's fences.
+    if text.lstrip().startswith("```") and text.rstrip().endswith("\n```"):
+        text = re.sub("```.*", "", text.rstrip().removesuffix("```"), count=1)
+    return text, note
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -80,16 +84,13 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes) -> tuple[str, str]:
-    # Western text has its accents one or two at a time; other scripts fill whole words.
-    if not re.search(b"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}", data):
-        return data.decode("cp1252"), "Windows-1252"
-    from charset_normalizer import from_bytes
+def _looks_western(data: bytes) -> bool:
+    """Western text has its accents one or two at a time, where other scripts fill whole words.
 
-    best = from_bytes(data).best()
-    if best is None:
-        raise InputError("The file is not text in a known encoding. Save it as UTF-8.")
-    return str(best), best.encoding
+    Those cannot be told apart in a short file, and text that is partly UTF-8 is damaged.
+    """
+    other = b"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|\xe2\x80"
+    return not (data.startswith(codecs.BOM_UTF8) or re.search(other, data))
 
 
 def _tidy(cell: str) -> str:

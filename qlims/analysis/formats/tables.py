@@ -19,9 +19,11 @@ from qlims.analysis.formats.table_cells import MAX_BYTES, Grid, StoredNumber
 from qlims.analysis.formats.typed import DateOrder, DecimalMark, Quantity
 from qlims.errors import InputError
 
+MAX_HEADING_LENGTH = 200
+
 _SEPARATORS = "\t;,| "
 _HEAD_ROWS = 60
-_UNIT = re.compile(r"(.{2,}?|[^u])\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]| / (.+))", re.IGNORECASE)
+_UNIT = re.compile(r"(?![uU] ?\([xyXY]\)$)(.+?) ?(?:\(([^()]*)\)|\[([^\[\]]*)\]| / (.+)|([%‰]))")
 
 _Convention = TypeVar("_Convention", DecimalMark, DateOrder)
 
@@ -33,8 +35,8 @@ def heading_key(heading: str) -> str:
 
 def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit in "Mass (mg)", "Mass [mg]" or "Mass / mg"; "u(y)" is all name."""
-    match = None if heading_key(heading) in ("ux", "uy") else _UNIT.fullmatch(heading)
-    return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (heading, "")
+    match = _UNIT.fullmatch(heading)
+    return (match[1], "".join(match.groups("")[1:]).strip()) if match else (heading, "")
 
 
 def _is_named(heading: str, keys: Collection[str]) -> bool:
@@ -173,6 +175,8 @@ def read_table(
         grid, note = _read_grid(data, keys, sheet, encoding)
         start = _heading_row(grid, keys)
         headings = tuple(" ".join(cell.split()) for cell in grid[start][1])
+        if max(map(len, headings)) > MAX_HEADING_LENGTH:
+            raise InputError(f"A heading is over the limit of {MAX_HEADING_LENGTH} characters.")
         rows, left_out = _body(grid[start + 1 :], headings)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
@@ -217,7 +221,9 @@ def _choose_sheet(sheets: dict[str, Grid], keys: set[str], sheet: str | None) ->
 def _matches(grid: Grid, keys: set[str]) -> list[int]:
     """How many of the expected headings each of the first rows holds."""
     heads = (cells for _, cells in grid[:_HEAD_ROWS])
-    return [sum(len(c) < 200 and _is_named(c, keys) for c in cells) for cells in heads] or [0]
+    return [
+        sum(len(c) <= MAX_HEADING_LENGTH and _is_named(c, keys) for c in cells) for cells in heads
+    ] or [0]
 
 
 def _separator(text: str, keys: set[str]) -> str:
@@ -238,7 +244,7 @@ def _separator(text: str, keys: set[str]) -> str:
         width = len(grid[start][1])
         if any(len(cells) > width for _, cells in grid[start:]):
             return matches, 1, 0
-        return matches, 2, sum(len(cells) > 1 for _, cells in grid[start:])
+        return matches, 2, sum(separator in line for line in head.split("\n"))
 
     return max(_SEPARATORS, key=merit)
 

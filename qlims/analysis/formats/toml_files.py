@@ -19,16 +19,16 @@ MAX_ENTRIES = 100
 
 
 def load(data: bytes | str) -> "Section":
-    """The top level of a TOML file in any common encoding."""
+    """The top level of a TOML file in UTF-8, UTF-16 or Windows-1252."""
     if len(data) > MAX_BYTES:
         raise InputError(f"The file is larger than the limit of {MAX_BYTES / 1e6:g} MB.")
-    text, _ = decode(data.encode(errors="replace") if isinstance(data, str) else data)
+    text, note = decode(data.encode(errors="replace") if isinstance(data, str) else data)
     # Text pasted from a web page or word processor is often indented with no-break spaces.
     lines = re.sub("[\u00a0\u202f]", " ", text).split("\n")
     try:
         if any(line.count(".") > MAX_LINE_DOTS for line in lines):
             raise RecursionError
-        return Section(tomllib.loads("\n".join(lines)))
+        return Section(tomllib.loads("\n".join(lines)), note=note)
     except RecursionError as error:
         raise InputError("The file is nested too deeply.") from error
     except ValueError as error:
@@ -47,10 +47,11 @@ def _hint(lines: list[str], error: str) -> str:
 
 @dataclass(frozen=True)
 class Section:
-    """A table of the file. `place` is its dotted path, as messages show it."""
+    """A table of the file, at the dotted path `place`. `note` says what reading it assumed."""
 
     values: Mapping[str, Any]
     place: str = ""
+    note: str = ""
 
     def path(self, key: str) -> str:
         return f"{self.place}.{key}" if self.place else key

@@ -14,7 +14,7 @@ DateOrder = Literal["day-first", "month-first"]
 
 MAX_LENGTH = 80
 
-_SIGNS = str.maketrans("−–’", "--'")
+_SIGNS = str.maketrans("−–’０１２３４５６７８９．，－＋", "--'0123456789.,-+")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,](?:[0-9.,']| (?=[0-9]))*)([eE][+-]?[0-9]{1,3})?")
 
 

@@ -73,9 +73,11 @@ def _atoms(formula: str) -> tuple[tuple[str, float], ...]:
         raise _not_a_formula(formula)
     counts: dict[str, float] = defaultdict(float)
     for multiple, part in parts:
+        if not Fraction(multiple or 1):
+            raise _not_a_formula(formula)
         for symbol, count in _composition(part, formula).items():
             counts[symbol] += float(Fraction(multiple or 1)) * count
-    if not all(0 < count < 1e7 for count in counts.values()):
+    if not all(count < 1e7 for count in counts.values()):
         raise _not_a_formula(formula)
     first = ("C", "H") if any(_element(symbol) == "C" for symbol in counts) else ()
     order = sorted(counts, key=lambda s: (_element(s) not in first, _element(s), len(s), s))

@@ -107,7 +107,9 @@ def replicate_mean(preparations: Sequence[Sequence[Model]], key: str, unit: str 
         seen, deviations = (within, from_own_mean) if within.dof else (between, from_mean)
         areas = _covariances([_only_areas(estimate) for estimate in flat])
         from_areas = _Scatter.of(deviations, values, areas, seen.dof).expected
-        unseen = min(max(seen.expected - seen.found, 0.0), from_areas)
+        # A variance from few values is often low by chance, so it gets its standard error added.
+        random = seen.found * (1 + math.sqrt(2 / seen.dof))
+        unseen = min(max(seen.expected - random, 0.0), from_areas)
         name, u = "Area error common to the spectra", math.sqrt(unseen * (1 - weights @ weights))
         scatter.append(Input(f"{key}:common-area", name, 0.0, u, unit, group=AREA_GROUP))
     return Replicates(models, estimates, tuple(scatter), tuple(checks))

@@ -38,6 +38,7 @@ from qlims.errors import InputError
 )
 @click.option("--predict-u", metavar="U", help="The standard uncertainty of one reading.")
 @click.option("--sheet", help="The sheet of a workbook that has several tables.")
+@click.option("--encoding", help="The code page of a text file that is not Unicode, as cp1251.")
 @json_option
 def command(
     path: str,
@@ -46,6 +47,7 @@ def command(
     samples: tuple[str, ...],
     predict_u: str | None,
     sheet: str | None,
+    encoding: str | None,
     as_json: bool,
 ) -> None:
     """Fit a calibration, and read samples back through it.
@@ -55,7 +57,7 @@ def command(
     """
     readings = [[_number("--predict", text) for text in sample.split(",")] for sample in samples]
     reading_u = None if predict_u is None else _number("--predict-u", predict_u)
-    table = read_table(read_bytes(path), path, COLUMNS, sheet=sheet)
+    table = read_table(read_bytes(path), path, COLUMNS, sheet=sheet, encoding=encoding)
     points, unused = read_points(table)
     try:
         fit = calibrate(points, model, weighting)

@@ -1,0 +1,128 @@
+"""How often 95 % intervals hold the truth, over simulated assays and calibrations.
+
+    python benchmarks/interval_coverage.py [--runs 2000]
+
+The areas are drawn, not integrated, so this measures the statistics alone.
+"""
+
+import argparse
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from qlims.analysis.assays.replicates import draw_areas, replicate_mean
+from qlims.analysis.metrology.budget import Estimate, propagate
+from qlims.analysis.metrology.inputs import Draw, Input, Number
+from qlims.analysis.metrology.prediction import predict
+from qlims.analysis.metrology.regression import Points, Weighting, calibrate
+
+Trial = Callable[[np.random.Generator], tuple[Estimate, float]]
+
+U_LOT, U_WEIGHING, U_AREA = 0.0005, 0.001, 0.001
+
+
+@dataclass(frozen=True)
+class Assays:
+    """An assay whose true result is 1.
+
+    `systematic` is the share of an area's stated variance that repeats in every spectrum.
+    `unstated` is a standard deviation between preparations that no budget knows of.
+    """
+
+    preparations: int
+    spectra: int
+    systematic: float = 0.0
+    unstated: float = 0.0
+
+    def __call__(self, random: np.random.Generator) -> tuple[Estimate, float]:
+        lot = Input("lot", "Purity", random.normal(1, U_LOT), U_LOT)
+        repeated = random.normal(0, U_AREA * math.sqrt(self.systematic))
+        noise = U_AREA * math.sqrt(1 - self.systematic)
+
+        def model(mass: Input, key: str, area: float, draw: Draw) -> Number:
+            [number] = draw_areas(draw, key, ["analyte"], [area], [[U_AREA**2]])
+            return number * draw(lot) / draw(mass)
+
+        groups = []
+        for p in range(self.preparations):
+            mass = Input(f"mass {p}", "Mass", random.normal(1, U_WEIGHING), U_WEIGHING)
+            areas = random.normal(random.normal(1 + repeated, self.unstated), noise, self.spectra)
+            groups.append(
+                [partial(model, mass, f"{p}/{s}", a) for s, a in enumerate(areas.tolist())]
+            )
+        return propagate(replicate_mean(groups, "assay")), 1.0
+
+
+@dataclass(frozen=True)
+class Calibrations:
+    """Six levels, and a sample within them that is read twice. `stock` is a relative u."""
+
+    model: str = "line"
+    weighting: Weighting = "none"
+    u_x: float | None = None
+    stock: float = 0.0
+
+    def __call__(self, random: np.random.Generator) -> tuple[Estimate, float]:
+        def read(x: np.ndarray) -> list[float]:
+            y = 2 * x + 0.5 * (self.model != "origin") - 0.05 * x**2 * (self.model == "quadratic")
+            return list(random.normal(y, 0.03 * x if self.weighting == "1/x2" else 0.1))
+
+        levels, truth = np.arange(1.0, 7.0), random.uniform(1, 6)
+        y = read(random.normal(levels, self.u_x or 0) * random.normal(1, self.stock))
+        stock = Input("stock", "Stock solution", 1.0, self.stock)
+        budgets = [propagate(lambda draw, x=x: x * draw(stock)) for x in levels.tolist()]  # type: ignore[misc]
+        u_x, u_y = ([self.u_x] * 6, [0.1] * 6) if self.u_x else (None, None)
+        fit = calibrate(Points(levels.tolist(), y, u_x, u_y, budgets), self.model, self.weighting)
+        return predict(fit, read(np.full(2, truth))).x, truth
+
+
+def coverage(trial: Trial, runs: int, seed: int = 1) -> tuple[float, float]:
+    """The fraction of intervals that hold the truth, and their median width over the ideal."""
+    random = np.random.default_rng(seed)
+    results = [trial(random) for _ in range(runs)]
+    errors = np.array([estimate.value - truth for estimate, truth in results])
+    widths = np.array([estimate.U for estimate, _ in results])
+    return float(np.mean(np.abs(errors) <= widths)), float(np.median(widths) / errors.std() / 1.96)
+
+
+DESIGNS = [(1, 1), (1, 2), (1, 3), (2, 1), (3, 1), (3, 3), (6, 1)]
+ERRORS = {
+    "as stated, area error all noise": (0.0, 0.0),
+    "as stated, area error half systematic": (0.5, 0.0),
+    "as stated, area error all systematic": (1.0, 0.0),
+    "unstated scatter equal to the stated": (0.0, math.hypot(U_WEIGHING, U_AREA)),
+    "unstated scatter three times the stated": (0.0, 3 * math.hypot(U_WEIGHING, U_AREA)),
+}
+CALIBRATIONS = {
+    "line": Calibrations(),
+    "origin": Calibrations("origin"),
+    "quadratic": Calibrations("quadratic"),
+    "line, weighted 1/x²": Calibrations(weighting="1/x2"),
+    "line, errors in both axes": Calibrations(u_x=0.05),
+    "line, from one stock solution with u = 3 %": Calibrations(stock=0.03),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=2000)
+    runs = parser.parse_args().runs
+
+    def cell(trial: Trial) -> str:
+        covered, width = coverage(trial, runs)
+        return f"{100 * covered:.1f} % ({width:.2f})"
+
+    print("Coverage (median width over the ideal), for preparations × spectra")
+    print(" | ".join(["Errors", *(f"{p} × {s}" for p, s in DESIGNS)]))
+    for name, (systematic, unstated) in ERRORS.items():
+        trials = (Assays(p, s, systematic, unstated) for p, s in DESIGNS)
+        print(" | ".join([name, *map(cell, trials)]), flush=True)
+    for name, trial in CALIBRATIONS.items():
+        print(f"{name} | {cell(trial)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
