@@ -199,6 +199,11 @@ class Folder:
             raise InputError(f"{name} is empty")
         return content
 
+    def single(self, limit: int = MAX_FILE_BYTES) -> bytes:
+        """The content of a data set that is one file."""
+        [file] = self._files.values()
+        return file.read("the file", limit)
+
     def text(self, name: str, limit: int = MAX_PARAMETER_BYTES) -> str:
         return decode(self.content(name, limit))
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
@@ -9,7 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qlims.analysis.acquisition import Acquisition, Axis, Complexes, StoredSpectrum
+from qlims.analysis.acquisition import (
+    Acquisition,
+    Axis,
+    Complexes,
+    Decoupling,
+    Reals,
+    StoredSpectrum,
+)
 from qlims.analysis.formats.sources import Folder
 from qlims.errors import InputError
 
@@ -18,6 +26,13 @@ MIN_POINTS = 8
 MAX_POINTS = 2**25
 ZERO_CELSIUS_K = 273.15
 
+# Keyed by whether the decoupler is on during the relaxation delay, and during acquisition.
+DECOUPLING: dict[tuple[bool, bool], Decoupling] = {
+    (False, False): "none",
+    (False, True): "inverse-gated",
+    (True, False): "gated",
+    (True, True): "continuous",
+}
 _ELEMENTS = {
     "proton": "1H",
     "deuterium": "2H",
@@ -39,6 +54,10 @@ class Entries:
 
     def __contains__(self, name: str) -> bool:
         return name in self.values
+
+    def first(self, *names: str) -> str:
+        """The first of these names that has a value, where vendors differ in what they call it."""
+        return next((name for name in names if self.text(name)), names[0])
 
     def each(self, name: str) -> list[Any]:
         value = self.values.get(name, [])
@@ -126,6 +145,49 @@ def from_iso(text: str | None) -> datetime | None:
 def interleaved(numbers: NDArray[Any]) -> Complexes:
     """Complex points from real and imaginary parts that alternate along the last axis."""
     return np.array(numbers, dtype=np.float64, order="C").view(np.complex128)
+
+
+def parse_numbers(text: bytes, count: int) -> Reals | None:
+    """The `count` numbers that white space separates in `text`, or None if it is otherwise."""
+    with warnings.catch_warnings():
+        # numpy used to warn at text that is no number, and now raises.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        try:
+            numbers = np.fromstring(text, sep=" ")
+        except ValueError:
+            return None
+    return numbers if len(numbers) == count else None
+
+
+def ascending(ppm: Reals, real: Reals, imaginary: Reals | None = None) -> StoredSpectrum:
+    """A 1D spectrum from low shift to high, from a format that fixes neither order nor sign.
+
+    The imaginary part gets the sign with which the spectrum is that of a decaying FID.
+    """
+    order = slice(None, None, 1 if ppm[0] < ppm[-1] else -1)
+    if imaginary is None:
+        return StoredSpectrum(ppm[order], real[order])
+    power = np.abs(np.fft.ifft((real + 1j * imaginary)[order])[1:]) ** 2
+    half = len(power) // 2
+    sign = 1 if power[:half].sum() >= power[half:].sum() else -1
+    return StoredSpectrum(ppm[order], real[order], sign * imaginary[order])
+
+
+def axis_of(stored: StoredSpectrum, isotope: str | None, frequency_mhz: float | None) -> Axis:
+    """The axis of a spectrum that comes without its FID."""
+    size = len(stored.ppm)
+    width_ppm = float(stored.ppm[-1] - stored.ppm[0]) * size / max(size - 1, 1)
+    width_hz = width_ppm * frequency_mhz if frequency_mhz else None
+    return Axis(isotope, frequency_mhz, width_hz, float(stored.ppm[size // 2]))
+
+
+def assumed_centre(isotope: str | None) -> tuple[float, str]:
+    """Where the carrier usually lies in ppm, and the note that says it was assumed."""
+    centre_ppm = {"1H": 4.7, "13C": 100.0}.get(isotope or "", 0.0)
+    return centre_ppm, (
+        f"The file gives no referencing, so the centre was put at {centre_ppm:g} ppm. "
+        "Reference the spectrum on a known line."
+    )
 
 
 def checked(reader: Callable[[Folder], Acquisition], folder: Folder) -> Acquisition:

@@ -3,23 +3,17 @@
 import re
 
 from qlims.analysis.acquisition import Conditions, Decoupling
-from qlims.analysis.formats.values import Entries, finite, from_epoch
-
-# Keyed by whether the decoupler is on during the relaxation delay, and during acquisition.
-DECOUPLING: dict[tuple[bool, bool], Decoupling] = {
-    (False, False): "none",
-    (False, True): "inverse-gated",
-    (True, False): "gated",
-    (True, True): "continuous",
-}
+from qlims.analysis.formats.values import DECOUPLING, Entries, finite, from_epoch
 
 
 def conditions(acqus: Entries, program_text: str = "", title: str = "") -> Conditions:
     """`program_text` is the pulse program as it ran, which outranks what its name suggests."""
     name = acqus.text("PULPROG")
     statements = _statements(program_text)
-    decoupling = _decoupling_in(statements) or _decoupling_by_name(name or "", acqus)
-    share = _pulse_in(statements, acqus) or _pulse_by_name(name or "", acqus)
+    decoupling = _decoupling_in(statements) or decoupling_by_name(name or "")
+    if decoupling is None and acqus.text("NUC2") == "off":
+        decoupling = "none"
+    share = _pulse_in(statements, acqus) or pulse_by_name(name or "", _share_of_p0(acqus))
     pulse_90_us = acqus.positive("P", 1)
     decoupler = acqus.text("CPDPRG2") or acqus.text("CPDPRG", 2)
     return Conditions(
@@ -66,7 +60,8 @@ def _decoupling_in(statements: list[str]) -> Decoupling | None:
     return None if relaxing is None else DECOUPLING[relaxing, running]
 
 
-def _decoupling_by_name(name: str, acqus: Entries) -> Decoupling | None:
+def decoupling_by_name(name: str) -> Decoupling | None:
+    """What the name of a program from Bruker's library tells."""
     name = name.lower()
     if re.match(r"(zg0?|t1ir)(pr)?ig|hsqc|hmqc|ineptrd|dept", name):
         return "inverse-gated"
@@ -77,7 +72,7 @@ def _decoupling_by_name(name: str, acqus: Entries) -> Decoupling | None:
     if re.match(r"zgf[hl]ig", name):
         return "inverse-gated"
     plain = re.fullmatch(r"zg(0|\d\d)?(pr|cppr|flqn)?|t1ir|noesy(gp)?pr1d", name)
-    return "none" if plain or acqus.text("NUC2") == "off" else None
+    return "none" if plain else None
 
 
 def _pulse_in(statements: list[str], acqus: Entries) -> float | None:
@@ -90,10 +85,11 @@ def _pulse_in(statements: list[str], acqus: Entries) -> float | None:
     return share and share * (finite(factor) or 1)
 
 
-def _pulse_by_name(name: str, acqus: Entries) -> float | None:
+def pulse_by_name(name: str, share_of_p0: float | None = None) -> float | None:
+    """The excitation as a share of P1, from the name of a program from Bruker's library."""
     name = name.lower()
     if name.startswith("zg0"):
-        return _share_of_p0(acqus)
+        return share_of_p0
     if angle := re.match(r"zg[a-z]*(10|15|20|30|45|60)(?!\d)", name):
         return int(angle[1]) / 90
     return 1.0 if re.match(r"zg|t1ir|cpmg|hsqc|.*noesy[a-z]*1d", name) else None

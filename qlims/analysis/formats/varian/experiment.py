@@ -8,13 +8,14 @@ import numpy as np
 
 from qlims.analysis.acquisition import Acquisition, Complexes, IndirectAxis, Series
 from qlims.analysis.formats.sources import Folder
-from qlims.analysis.formats.values import SIMULATOR, Entries, interleaved
+from qlims.analysis.formats.values import SIMULATOR, Entries, finite, interleaved
 from qlims.analysis.formats.varian import procpar as parameters
 from qlims.errors import InputError
 
 FILE_HEADER = struct.Struct(">6i2hi")
 BLOCK_HEADER_BYTES = 28
 FLOAT_FLAG = 0x8
+STATES = "1 0 0 0 0 0 -1 0"
 
 
 def read(folder: Folder) -> Acquisition:
@@ -84,8 +85,9 @@ def _series(procpar: Entries, rows: int) -> Series:
             return Series("saturation-recovery", tuple(column("d2")))
         if first_us > 0:
             inverts = first_us > 1.4 * second_us
-            kind = "inversion-recovery" if inverts else "saturation-recovery"
-            return Series(kind, tuple(column("d2")))  # type: ignore[arg-type]
+            return Series(
+                "inversion-recovery" if inverts else "saturation-recovery", tuple(column("d2"))
+            )
         return Series("other", tuple(column("d2")))
     if not arrayed <= {"nt", "pad"} or len(arrayed) > 1 and "(" not in str(procpar.text("array")):
         return Series("other")
@@ -99,4 +101,25 @@ def _series(procpar: Entries, rows: int) -> Series:
 
 
 def _two_dimensional(acquisition: Acquisition, fid: Complexes, procpar: Entries) -> Acquisition:
-    raise InputError("2D")
+    """Phase-sensitive rows become States pairs, combined as `f1coef` tells the vendor's software."""
+    axis, increments = parameters.axis(procpar, "1"), procpar.count("ni")
+    pairs = procpar.text("array") == "phase" and len(procpar.each("phase")) == 2
+    if "sparse" in (procpar.text("sampling") or ""):
+        raise InputError("was sampled non-uniformly, which is read only from Bruker's files")
+    if len(fid) > increments * (2 if pairs else 1) or (procpar.text("array") and not pairs):
+        raise InputError("is a 2D experiment with a further array or dimension, which is not read")
+    if not pairs:
+        return replace(acquisition, indirect=IndirectAxis(axis, "magnitude", len(fid)))
+    numbers = [finite(word) for word in (procpar.text("f1coef") or STATES).split()]
+    if len(numbers) != 8 or None in numbers:
+        raise InputError("procpar gives f1coef as something other than eight numbers")
+    # The weights are those of the conjugated rows; the minus conjugates the indirect axis too.
+    weights = np.array(numbers).view(np.complex128).reshape(2, 2) * [[1], [-1]]
+    rows = weights @ fid[: len(fid) // 2 * 2].reshape(-1, 2, fid.shape[1])
+    note = "Check the direction of the indirect axis on a known peak; it rests on f1coef alone."
+    return replace(
+        acquisition,
+        fid=rows.reshape(-1, fid.shape[1]),
+        indirect=IndirectAxis(axis, "states", len(rows)),
+        notes=(*acquisition.notes, note),
+    )

@@ -6,6 +6,7 @@ from itertools import islice
 
 from qlims.analysis.acquisition import Axis, Conditions, Decoupling
 from qlims.analysis.formats.values import (
+    DECOUPLING,
     ZERO_CELSIUS_K,
     Entries,
     amplitude,
@@ -100,8 +101,4 @@ def conditions(procpar: Entries, title: str = "") -> Conditions:
 
 def _decoupling(mode: str | None) -> Decoupling | None:
     """`dm` has a letter for each period: the first is the delay, and the last holds to the end."""
-    if not mode:
-        return None
-    if mode[-1] == "n":
-        return "none" if mode[0] == "n" else "gated"
-    return "inverse-gated" if mode[0] == "n" else "continuous"
+    return DECOUPLING[mode[0] != "n", mode[-1] != "n"] if mode else None

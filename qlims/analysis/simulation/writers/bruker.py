@@ -14,10 +14,9 @@ from qlims.analysis.acquisition import (
     Series,
     StoredSpectrum,
 )
-from qlims.analysis.formats.bruker.conditions import DECOUPLING
 from qlims.analysis.formats.bruker.experiment import BLOCK_BYTES
 from qlims.analysis.formats.bruker.rows import QUADRATURES
-from qlims.analysis.formats.values import SIMULATOR
+from qlims.analysis.formats.values import DECOUPLING, SIMULATOR
 from qlims.analysis.simulation.writers.common import Place, alternating, frequencies, save
 
 _SERIES_PROGRAMS = {
