@@ -1,0 +1,101 @@
+"""The spectrum as the fit sees it: no line broadening, and no more points than it has facts.
+
+Least squares is best where the noise is white, so the broadening is undone. The FID ends in a
+short taper, which keeps the wiggles of a cut-off line out of its neighbours' windows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qlims.analysis.acquisition import Acquisition, Reals
+from qlims.analysis.processing.transform import spectrum_size
+from qlims.analysis.signals.values import Integration
+
+_TAPER = 0.25
+_DECAYS_KEPT = 10.0
+_MOST_DECAYS_UNDONE = 10.0
+_NOISE_BLOCK = 128
+_KEPT_LB = 0.0
+
+
+@dataclass(frozen=True)
+class Apodisation:
+    """What multiplies the FID: an exponential, and a cosine over the last part, `taper`."""
+
+    end_s: float
+    broadening_hz: float = 0.0
+    taper: float = 0.0
+
+    def __call__(self, time_s: Reals) -> Reals:
+        left = np.clip((1 - time_s / self.end_s) / max(self.taper, 1e-9), 0.0, 1.0)
+        decay = np.exp(-np.pi * self.broadening_hz * np.minimum(time_s, self.end_s))
+        return np.asarray(np.sin(np.pi / 2 * left) ** 2 * decay)
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Heights above the baseline, `step_hz` apart, from 0 Hz at the trace's first point.
+
+    `noise_power` is the variance that each point would have if the noise were white at the level
+    that it has at that time; it runs from time zero to 1/(2·step_hz).
+    """
+
+    heights: Reals
+    step_hz: float
+    apodisation: Apodisation
+    noise_power: Reals
+
+    def noise_power_at(self, time_s: Reals) -> Reals:
+        known_s = np.linspace(0, 0.5 / self.step_hz, self.noise_power.size)
+        return np.interp(time_s, known_s, self.noise_power)
+
+
+def recorded_apodisation(
+    start: Integration, acquisition: Acquisition, step_hz: float
+) -> Apodisation:
+    """What shaped the trace, as far as it is known."""
+    end_s = 0.5 / step_hz
+    if acquisition.fid is not None and acquisition.axis.width_hz:
+        points = acquisition.fid.shape[-1] - acquisition.group_delay
+        end_s = min(end_s, (points - 0.5) / acquisition.axis.width_hz)
+    broadening_hz = start.processing.line_broadening_hz or 0.0
+    return Apodisation(end_s, 0.0 if is_stored(start, acquisition) else broadening_hz)
+
+
+def is_stored(start: Integration, acquisition: Acquisition) -> bool:
+    return start.processing.stored or acquisition.fid is None
+
+
+def resample(
+    heights: Reals, step_hz: float, recorded: Apodisation, narrowest_hz: float, white: bool
+) -> Spectrum:
+    """`narrowest_hz` tells how long the signals last, and `white` that the FID's noise is white."""
+    end_s = min(recorded.end_s, _DECAYS_KEPT / (np.pi * narrowest_hz))
+    undone_hz = min(recorded.broadening_hz, _MOST_DECAYS_UNDONE / (np.pi * end_s)) - _KEPT_LB
+    wanted = Apodisation(end_s, recorded.broadening_hz - undone_hz, _TAPER)
+    span_hz = heights.size * step_hz
+    size = min(spectrum_size(int(end_s * span_hz) + 1), heights.size)
+    time_s = np.arange(size // 2 + 1) / span_hz
+    weights = Apodisation(end_s, -undone_hz, _TAPER)(time_s) * size / heights.size
+    resampled = np.fft.irfft(np.fft.rfft(heights)[: time_s.size] * weights, size)
+
+    power = _noise_power(resampled)
+    if white:
+        shape = wanted(np.linspace(0, time_s[-1], power.size)) ** 2
+        telling = shape > 0.1 * shape[min(4, shape.size - 1)]
+        power = shape * np.median(power[telling] / shape[telling])
+    return Spectrum(resampled, span_hz / size, wanted, power)
+
+
+def _noise_power(heights: Reals) -> Reals:
+    """The median periodogram of short stretches, most of which hold no signal."""
+    length = min(_NOISE_BLOCK, heights.size // 2 * 2)
+    blocks = heights[: heights.size // length * length].reshape(-1, length)
+    edge = len(blocks) // 10
+    window = np.hanning(length)
+    powers = np.abs(np.fft.rfft(blocks[edge : len(blocks) - edge] * window)) ** 2
+    power = np.median(powers, axis=0) / (np.log(2) * window @ window)
+    # The first bins hold what is left of the baseline, and the tails of distant lines.
+    power[:3] = power[3:8].mean()
+    return np.asarray(power + (1e-7 * np.abs(heights).max()) ** 2 + np.finfo(float).tiny)
