@@ -1,0 +1,1 @@
+"""The trail of every change, and its hash chain."""

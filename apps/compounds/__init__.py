@@ -1,0 +1,1 @@
+"""Compounds, their formulae and their signals."""

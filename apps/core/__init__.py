@@ -1,0 +1,1 @@
+"""What all records share: base models, forms, pages and API."""

@@ -1,0 +1,1 @@
+"""The REST API. It reads through serializers, and writes through the pages' own forms."""

@@ -1,0 +1,54 @@
+"""Search, filter and sort, shared by the list pages, their export and the API."""
+
+from functools import cache
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db import models
+from django.http import QueryDict
+
+from apps.core.forms.fields import DateField, RecordField
+from apps.core.models import is_record
+from apps.core.resource import Resource
+
+
+class RecordFilter(django_filters.ModelChoiceFilter):
+    field_class = RecordField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        for unused in ("null_label", "to_field_name"):
+            kwargs.pop(unused, None)
+        super().__init__(*args, **kwargs)
+        self.extra = {key: self.extra[key] for key in ("queryset", "required")}
+
+
+class DayFilter(django_filters.Filter):
+    field_class = DateField
+
+
+@cache
+def filter_set(resource: Resource[Any]) -> type[django_filters.FilterSet]:
+    """Filters for the resource's `filters`, the foreign keys it is listed on, and the date."""
+    names = list(dict.fromkeys([*resource.filters, *resource.listed_on]))
+    declared: dict[str, Any] = {
+        "since": DayFilter("created_at", "date__gte", label="Created from"),
+        "until": DayFilter("created_at", "date__lte", label="Created until"),
+    }
+    for name in names:
+        field: Any = resource.model._meta.get_field(name)
+        if field.is_relation and is_record(field.related_model):
+            records = field.related_model._default_manager.all()
+            declared[name] = RecordFilter(name, queryset=records)
+    meta = type("Meta", (), {"model": resource.model, "fields": names})
+    return type("Filters", (django_filters.FilterSet,), {"Meta": meta, **declared})
+
+
+def select(resource: Resource[Any], query: QueryDict) -> tuple[models.QuerySet[Any], forms.Form]:
+    """The records that `q`, `sort` and the filters ask for, and the form of the filters."""
+    filters = filter_set(resource)(query, resource.queryset())
+    records = resource.matching(filters.qs, query.get("q", ""))
+    sort = query.get("sort", "")
+    if sort.removeprefix("-") in {column.order_by for column in resource.all_columns} - {""}:
+        records = records.order_by(sort, "-pk")
+    return (records if filters.is_valid() else records.none()), filters.form

@@ -1,0 +1,1 @@
+"""A worked example laboratory, on simulated data."""

@@ -1,0 +1,1 @@
+"""Balances, volumetric ware and spectrometers; their certificates; weighings."""

@@ -1,0 +1,1 @@
+"""Overhauser DNP in flow, and monitoring runs."""

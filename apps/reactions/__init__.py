@@ -1,0 +1,1 @@
+"""HSQC response factors and reaction yields."""

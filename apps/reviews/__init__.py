@@ -1,0 +1,1 @@
+"""The one review workflow, with its electronic signatures."""

@@ -1,0 +1,1 @@
+"""Samples, their preparations, and gravimetric mixtures."""

@@ -1,0 +1,1 @@
+"""Raw data sets, and the areas that a method finds in them."""

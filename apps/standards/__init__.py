@@ -1,0 +1,1 @@
+"""Lots of internal standards, stock solutions and stability."""
