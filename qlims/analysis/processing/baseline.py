@@ -1,0 +1,88 @@
+"""A smooth baseline whose flexibility the data choose, fitted together with other terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qlims.analysis.acquisition import Reals
+
+DEFAULT_TERMS = 64
+MOST_TERMS = 256
+
+_EDGE_WIDTHS = (0.035, 0.012)
+_FIRST_WAVE = 3 + 2 * len(_EDGE_WIDTHS)
+_ROLL_OFFS = (3.0, 10.0, np.inf)
+_AMPLITUDES = np.geomspace(1e-12, 1.0, 73)
+
+
+def basis(low: Reals, high: Reals, terms: int) -> Reals:
+    """Each term's mean between limits that run from 0 to 1 across the spectrum.
+
+    The terms are a constant, a slope, a parabola, the filter's curl at both edges, and cosines.
+    """
+    middle, length = (low + high) / 2, high - low
+    x = 2 * middle - 1
+    columns = [np.ones_like(x), x, x * x + length**2 / 3]
+    for width in _EDGE_WIDTHS:
+        half = np.maximum(length / (2 * width), 1e-9)
+        columns += [np.exp(-end / width) * np.sinh(half) / half for end in (middle, 1 - middle)]
+    order = np.arange(1, max(terms - _FIRST_WAVE, 0) + 1)
+    waves = np.cos(np.pi * np.outer(middle, order)) * np.sinc(np.outer(length / 2, order))
+    return np.column_stack([*columns, waves])[:, :terms]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The coefficients, with the baseline's last, and their covariance."""
+
+    values: Reals
+    covariance: Reals
+
+
+def solve(design: Reals, data: Reals, variance: Reals, spread: Reals) -> Solution:
+    """Bayesian least squares, where every coefficient is expected near zero.
+
+    `spread` is the prior standard deviation of each leading column; the remaining columns are
+    the baseline's. How large its waves may be, and how quickly they must shrink with their
+    order, is what makes the data most probable (the marginal likelihood).
+    """
+    terms = design.shape[1] - spread.size
+    level = float(np.abs(data).max(initial=0.0) + np.sqrt(variance.max(initial=1e-200)))
+    fixed = spread.size + min(terms, _FIRST_WAVE)
+    scale = np.concatenate([spread, np.full(terms, 3 * level)])
+    weight = 1 / np.sqrt(variance)
+    whitened = design * weight[:, None] * scale
+    normal = whitened.T @ whitened
+    projection = whitened.T @ (data * weight)
+    shrink = np.ones(scale.size)
+    if fixed < scale.size:
+        shrink[fixed:] = _wave_sizes(normal, projection, fixed)
+    covariance = _inverse(normal * shrink * shrink[:, None])
+    values = covariance @ (projection * shrink)
+    scale *= shrink
+    return Solution(values * scale, covariance * scale * scale[:, None])
+
+
+def _inverse(normal: Reals) -> Reals:
+    """The inverse of normal + 1, balanced first since the columns span many decades."""
+    balance = 1 / np.sqrt(np.diag(normal) + 1)
+    balanced = normal * balance * balance[:, None]
+    np.fill_diagonal(balanced, 1 + 1e-13)
+    return np.asarray(np.linalg.inv(balanced) * balance * balance[:, None])
+
+
+def _wave_sizes(normal: Reals, projection: Reals, fixed: int) -> Reals:
+    carried = normal[fixed:, :fixed] @ _inverse(normal[:fixed, :fixed])
+    left_normal = normal[fixed:, fixed:] - carried @ normal[:fixed, fixed:]
+    left_projection = projection[fixed:] - carried @ projection[:fixed]
+    order = np.arange(1, left_projection.size + 1)
+    shapes = np.exp(-order / np.array(_ROLL_OFFS)[:, None]) / (4.0 + order**2)
+    strengths, directions = np.linalg.eigh(left_normal * shapes[:, None] * shapes[:, :, None])
+    seen = np.einsum("sk,skj->sj", left_projection * shapes, directions) ** 2
+    power = _AMPLITUDES[:, None, None] ** 2
+    gain = 1 + power * np.maximum(strengths, 1e-14 * strengths.max(initial=0.0))
+    evidence = (power * seen / gain - np.log(gain)).sum(axis=2)
+    # The mean over the plausible choices, not the best one, so that results never jump.
+    chance = np.exp((evidence - evidence.max()) / 2)
+    sizes = np.einsum("as,a,sk->k", chance, np.sqrt(_AMPLITUDES), np.sqrt(shapes)) / chance.sum()
+    return np.asarray(sizes**2)

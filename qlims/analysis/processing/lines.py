@@ -1,0 +1,187 @@
+"""Find the lines of a spectrum without knowing its phase or baseline.
+
+The FID is transformed under windows u²(1 − u)⁶ that halve in length. Their slow start removes
+the baseline and makes tails fall as the cube of the distance, so each peak of the magnitude is
+a line, and the slope of the phase across it tells how fast the line decays.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qlims.analysis.acquisition import Complexes, Reals
+from qlims.analysis.processing.noise import Noise
+from qlims.analysis.processing.spectrum import Spectrum
+from qlims.analysis.processing.transform import spectrum_size
+
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+_THRESHOLD = 4.5
+_SHORTEST_WINDOW = 96
+_FASTEST_RATE = 35.0
+_MOST_LINES = 600
+_MULTIPLET_REACH_HZ = 18.0
+_BROAD = 8.0
+_MOST_HUMPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Rough Lorentzians in ascending position, in points of the spectrum.
+
+    `amplitude` is the area with its phase, and `strength` the height over the noise. Lines of
+    one multiplet share a `group`. A `hump` is so much broader than the rest that other signals
+    may stand on it.
+    """
+
+    position: Reals
+    half_width: Reals
+    amplitude: Complexes
+    strength: Reals
+    group: Indices
+    hump: Flags
+
+    @property
+    def area(self) -> Reals:
+        return np.abs(self.amplitude)
+
+    def by_group(self, values: Reals) -> Reals:
+        return np.asarray(np.bincount(self.group, values), dtype=np.float64)
+
+    def usual_half_width(self) -> float:
+        return _usual(self.half_width, self.strength)
+
+    def with_hump(self, position: float, half_width: float, amplitude: complex) -> "Lines":
+        at = int(np.searchsorted(self.position, position))
+        return Lines(
+            np.insert(self.position, at, position),
+            np.insert(self.half_width, at, half_width),
+            np.insert(self.amplitude, at, amplitude),
+            np.insert(self.strength, at, _THRESHOLD),
+            np.insert(self.group, at, self.group.max(initial=-1) + 1),
+            np.insert(self.hump, at, True),
+        )
+
+    def group_amplitude(self) -> Complexes:
+        return self.by_group(self.amplitude.real) + 1j * self.by_group(self.amplitude.imag)
+
+    def group_position(self) -> Reals:
+        return self.by_group(self.area * self.position) / self.by_group(self.area)
+
+
+def _usual(half_width: Reals, strength: Reals) -> float:
+    """The half width of the lines that stand out most."""
+    if not half_width.size:
+        return np.inf
+    order = np.argsort(half_width, kind="stable")
+    votes = np.cumsum(strength[order])
+    return float(half_width[order[np.searchsorted(votes, 0.6 * votes[-1])]])
+
+
+def _window(u: Reals) -> Reals:
+    rest = np.maximum(1 - u, 0.0) ** 2
+    return u * u * rest * rest * rest
+
+
+# A line that decays at each rate, per window length: its response and its mean time.
+_RATES = np.concatenate([[0.0], np.geomspace(0.3, 120, 40)])
+_TIMES = (np.arange(200) + 0.5) / 200
+_DAMPED = _window(_TIMES) * np.exp(-np.outer(_RATES, _TIMES))
+_RESPONSES = _DAMPED.mean(axis=1)
+_MEAN_TIMES = _DAMPED @ _TIMES / _DAMPED.sum(axis=1)
+
+
+def find_lines(spectrum: Spectrum, noise: Noise) -> Lines:
+    position, half_width, strength = np.zeros((3, 0))
+    amplitude = np.zeros(0, dtype=np.complex128)
+    length = spectrum.decay.size
+    while True:
+        at, width, size, clear = _lines_at_scale(spectrum, noise, length)
+        # The window is close to t²·exp(−9t/length), under which a line's response is known.
+        blur = 9 * spectrum.size / (2 * np.pi * length)
+        distance = (at[:, None] - position) ** 2 + (half_width + blur) ** 2
+        explained = (1 / (distance * np.sqrt(distance))) @ np.abs(amplitude)
+        new = np.abs(size) / (width + blur) ** 3 > 2.5 * explained
+        position = np.append(position, at[new])
+        half_width = np.append(half_width, width[new])
+        amplitude = np.append(amplitude, size[new])
+        strength = np.append(strength, clear[new])
+        length //= 2
+        if length < _SHORTEST_WINDOW:
+            break
+    keep = np.argsort(-np.abs(amplitude), kind="stable")[:_MOST_LINES]
+    keep = keep[np.argsort(position[keep], kind="stable")]
+    half_width = half_width[keep] + spectrum.broadening_hz / (2 * spectrum.step_hz)
+    reach = _MULTIPLET_REACH_HZ / spectrum.step_hz
+    return _grouped(position[keep], half_width, amplitude[keep], strength[keep], reach)
+
+
+def _lines_at_scale(
+    spectrum: Spectrum, noise: Noise, length: int
+) -> tuple[Reals, Reals, Complexes, Reals]:
+    """Position, half width, amplitude and strength of the peaks under one window."""
+    span = length + spectrum.decay_start
+    window = _window((np.arange(length) + spectrum.decay_start) / span)
+    bins = spectrum_size(length, 1)
+    response = np.fft.fftshift(np.fft.fft(spectrum.decay[:length] * window, bins))
+    magnitude = np.abs(response)
+    # Signals crowd the short windows; a stored spectrum's own broadening quietens the long ones.
+    sample = magnitude[bins // 10 : -bins // 10 : max(bins // 1024, 1)]
+    seen = np.partition(sample, sample.size // 3)[sample.size // 3] / 0.9
+    expected = np.sqrt(noise.density * spectrum.size / 2 * (window @ window))
+    rms = max(min(seen, 1.3 * expected), 1e-6 * magnitude.max(), 0.01 * expected)
+    peak = _peaks(magnitude, rms)
+
+    left, top, right = (np.log(magnitude[peak + step] + 1e-3 * rms) for step in (-1, 0, 1))
+    offset = 0.5 * (left - right) / (left - 2 * top + right)
+    height = np.exp(top - 0.25 * (left - right) * offset)
+    side = np.where(offset < 0, -1, 1)
+    slope = side * np.angle(response[peak + side] * np.conj(response[peak]))
+    slope = np.where(slope > 1.5, slope - 2 * np.pi, slope)
+    mean_time = (spectrum.decay_start - slope * bins / (2 * np.pi)) / span
+    # A line that decays faster is too flat to be a peak here: noise or a neighbour suggests it.
+    rate = np.clip(np.interp(-mean_time, -_MEAN_TIMES, _RATES), 0.5, _FASTEST_RATE)
+    cycles = (peak + offset - bins // 2) / bins
+    phase = np.angle(response[peak]) + slope * offset - 2 * np.pi * cycles * spectrum.decay_start
+    area = height / (span * np.interp(rate, _RATES, _RESPONSES))
+    position = cycles * spectrum.size + spectrum.size // 2
+    half_width = rate * spectrum.size / (2 * np.pi * span)
+    return position, half_width, area * np.exp(1j * phase), height / rms
+
+
+def _peaks(magnitude: Reals, rms: float) -> Indices:
+    """Maxima that stand clear of the noise, and of whatever slope they sit on."""
+    index = np.flatnonzero(magnitude[3:-3] > _THRESHOLD * rms) + 3
+    height = magnitude[index]
+    index = index[(height > magnitude[index - 1]) & (height >= magnitude[index + 1])]
+    around = magnitude[index[:, None] + np.arange(-3, 4)]
+    height = around[:, 3]
+    rise = height - np.maximum(around[:, :3].min(axis=1), around[:, 4:].min(axis=1))
+    index = index[(rise > 2.5 * rms) & (rise > 0.15 * height)]
+    return index[np.argsort(-magnitude[index], kind="stable")[:_MOST_LINES]]
+
+
+def _grouped(
+    position: Reals, half_width: Reals, amplitude: Complexes, strength: Reals, reach: float
+) -> Lines:
+    """Join each line to the largest near it, and even out the widths within a multiplet."""
+    if not position.size:
+        return Lines(position, half_width, amplitude, strength, np.zeros(0, np.intp), strength > 0)
+    area = np.abs(amplitude)
+    hump = (half_width > _BROAD * _usual(half_width, strength)) & (strength > 3 * _THRESHOLD)
+    hump &= area >= np.sort(area * hump)[-_MOST_HUMPS:][0]
+
+    limit = np.maximum(reach, 5 * np.minimum(half_width[:, None], half_width))
+    near = (np.abs(position[:, None] - position) < limit) & ~hump & ~hump[:, None]
+    np.fill_diagonal(near, True)
+    parent = np.argmax(near * area, axis=1)
+    for _ in range(10):
+        parent = parent[parent]
+    group = np.unique(parent, return_inverse=True)[1]
+
+    shared = (np.bincount(group, strength * half_width) / np.bincount(group, strength))[group]
+    alike = np.abs(np.log(half_width / shared)) < np.log(2)
+    evened = np.where(alike, shared, half_width)
+    return Lines(position, evened, amplitude * evened / half_width, strength, group, hump)

@@ -1,0 +1,158 @@
+"""What the lines contribute to the real spectrum away from their centres, as linear terms."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qlims.analysis.acquisition import Reals
+from qlims.analysis.processing.blocks import Spans
+from qlims.analysis.processing.lines import Indices, Lines
+from qlims.analysis.processing.phase import Phase
+
+# Part of a line's width comes from the shim and from unresolved couplings, and has no tail.
+_LORENTZIAN_SHARE = 0.8
+_SHARE_SPREAD = 0.3
+_OWN_PHASE_SPREAD = np.radians(0.2)
+_STRAY_PHASE = np.radians(25)
+_MOST_FREE_GROUPS = 32
+_WORTH_FITTING = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Sums over spans (rows): the expected tails, and a column for each coefficient.
+
+    `doubt` is the standard deviation of what Lorentzian shapes may miss in each span.
+    """
+
+    expected: Reals
+    columns: Reals
+    doubt: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    """The lines as they stand under one phase correction.
+
+    The coefficients are: the errors of both phase orders; the Lorentzian share common to all
+    lines; the tail and the phase of each of the `free` groups; and the width and the position
+    of each hump. `area` is signed, and `stray` marks the groups that are far out of phase.
+    """
+
+    lines: Lines
+    size: int
+    area: Reals
+    free: Indices
+    stray: Reals
+
+    @property
+    def own_phases(self) -> slice:
+        return slice(3 + self.free.size, 3 + 2 * self.free.size)
+
+    def spread(self, phase_spread: Phase) -> Reals:
+        """The prior standard deviation of each coefficient."""
+        loose = np.maximum(self.stray, self.lines.by_group(self.lines.hump * 1.0))[self.free] > 0
+        return np.concatenate(
+            [
+                [phase_spread.zero, phase_spread.first, _SHARE_SPREAD],
+                np.where(loose, 1.0, _SHARE_SPREAD),
+                np.where(self.stray[self.free] > 0, 1.0, _OWN_PHASE_SPREAD),
+                np.full(2 * np.count_nonzero(self.lines.hump), 0.5),
+            ]
+        )
+
+    def between_lines(self, blocks: Spans) -> Terms:
+        """The terms over blocks that hold no narrow line, where no logarithm is needed."""
+        lines = self.lines
+        offset = blocks.middle[:, None] - lines.position
+        length = blocks.length[:, None]
+        squared = np.maximum(offset * offset - length * length / 4, 0.0) + lines.half_width**2
+        density = length / np.pi / squared
+        absorption, dispersion = density * lines.half_width, density * offset
+        hump = lines.hump
+        absorption[:, hump], dispersion[:, hump] = _shares(
+            blocks, lines.position[hump], lines.half_width[hump]
+        )
+        # Shim and unresolved structure bend a tail the more, the closer it is to its line.
+        nearness = np.where(hump, 0.0, 8 * lines.half_width) ** 2 / squared
+        doubt = (absorption * (self._shape_doubt() + nearness)) @ lines.area
+        return self._terms(blocks, absorption, dispersion, doubt)
+
+    def in_regions(self, regions: Spans, owned: Reals) -> Terms:
+        """The terms over regions, less the whole area of the lines that each has `owned`."""
+        lines = self.lines
+        absorption, dispersion = _shares(regions, lines.position, lines.half_width)
+        absorption -= owned
+        crossing = np.abs(absorption)
+        relative = np.minimum(self._shape_doubt() / 2 + 2 * crossing * ~lines.hump, 0.5)
+        members = lines.group[:, None] == np.arange(self.stray.size)
+        doubt = np.linalg.norm((crossing * relative * lines.area) @ members, axis=1)
+        return self._terms(regions, absorption, dispersion, doubt)
+
+    def refined(self, values: Reals) -> Lines:
+        """The lines, with each hump moved one Gauss-Newton step towards the data."""
+        lines = self.lines
+        hump = np.flatnonzero(lines.hump)
+        start = 3 + 2 * self.free.size
+        scale = np.clip(1 + values[3 + np.searchsorted(self.free, lines.group[hump])], 0.3, 3.0)
+        steps = np.clip(values[start : start + 2 * hump.size].reshape(2, -1) / scale, -0.6, 0.6)
+        half_width, position = lines.half_width.copy(), lines.position.copy()
+        amplitude = lines.amplitude.copy()
+        position[hump] += steps[1] * half_width[hump]
+        half_width[hump] = np.minimum(half_width[hump] * np.exp(steps[0]), self.size / 12)
+        amplitude[hump] *= scale
+        return replace(lines, position=position, half_width=half_width, amplitude=amplitude)
+
+    def phase_errors(self, values: Reals) -> Reals:
+        """The angle by which each line is out of absorption, given the coefficients."""
+        lines = self.lines
+        own = np.zeros(self.stray.size)
+        own[self.free] = values[self.own_phases]
+        common = values[0] + values[1] * (lines.position / self.size - 0.5)
+        sine = own[lines.group] + common * (1 - self.stray[lines.group])
+        return np.arcsin(np.clip(sine, -1, 1))
+
+    def _shape_doubt(self) -> Reals:
+        """The relative doubt in each line's tail: large for a weak line, whose width is a guess."""
+        fitted = np.isin(self.lines.group, self.free)
+        return np.where(self.lines.hump, 0.01, np.where(fitted, 0.04, 0.5))
+
+    def _terms(self, spans: Spans, absorption: Reals, dispersion: Reals, doubt: Reals) -> Terms:
+        lines, area, hump = self.lines, self.area, self.lines.hump
+        in_phase = area * (1 - self.stray[lines.group])
+        members = (lines.group[:, None] == self.free) * area[:, None]
+        x = lines.position / self.size - 0.5
+        limits = np.array([spans.low, spans.high])[:, :, None] - lines.position[hump]
+        gamma = lines.half_width[hump]
+        pole = area[hump] * gamma / np.pi * np.diff(1 / (gamma + 1j * limits), axis=0)[0]
+        columns = [
+            dispersion @ np.column_stack([in_phase, in_phase * x]),
+            absorption @ (in_phase * ~hump),
+            absorption @ members,
+            dispersion @ members,
+            pole.imag,
+            -pole.real,
+        ]
+        expected = absorption @ np.where(hump, area, _LORENTZIAN_SHARE * in_phase)
+        return Terms(expected, np.column_stack(columns), doubt)
+
+
+def tails_under(lines: Lines, phase: Phase, size: int) -> Tails:
+    turned = lines.group_amplitude() * np.exp(1j * phase.at(lines.group_position(), size))
+    strength = np.sqrt(lines.by_group(lines.strength**2))
+    area = lines.by_group(lines.area)
+    is_hump = lines.by_group(lines.hump * 1.0) > 0
+    rank = np.where(is_hump, np.inf, area * (strength > _WORTH_FITTING))
+    largest = np.argsort(-rank, kind="stable")[:_MOST_FREE_GROUPS]
+    free = np.sort(largest[rank[largest] > 0])
+    stray = np.abs(turned.imag) > np.sin(_STRAY_PHASE) * np.abs(turned)
+    stray &= strength > _WORTH_FITTING
+    sign = np.where(turned.real < 0, -1.0, 1.0)
+    return Tails(lines, size, lines.area * sign[lines.group], free, stray * 1.0)
+
+
+def _shares(spans: Spans, position: Reals, half_width: Reals) -> tuple[Reals, Reals]:
+    """The sums of unit Lorentzians (columns) over spans (rows), in absorption and dispersion."""
+    low, high = spans.low[:, None] - position, spans.high[:, None] - position
+    dispersion = np.log((high**2 + half_width**2) / (low**2 + half_width**2)) / (2 * np.pi)
+    return spans.lorentzian_share(position, half_width), dispersion
