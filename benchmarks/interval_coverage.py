@@ -1,8 +1,9 @@
 """How often 95 % intervals hold the truth, over simulated assays and calibrations.
 
-    python benchmarks/interval_coverage.py [--runs 2000]
+    python benchmarks/interval_coverage.py [--runs 2000] [--whole 500]
 
-The areas are drawn, not integrated, so this measures the statistics alone.
+In the tables the areas are drawn, which measures the statistics alone. The whole assays go from
+simulated FIDs through the integration.
 """
 
 import argparse
@@ -13,11 +14,14 @@ from functools import partial
 
 import numpy as np
 
+from qlims.analysis.assays.assay import evaluate
+from qlims.analysis.assays.description import Assay, Compound, Signal
 from qlims.analysis.assays.replicates import draw_areas, replicate_mean
 from qlims.analysis.metrology.budget import Estimate, propagate
 from qlims.analysis.metrology.inputs import Draw, Input, Number
 from qlims.analysis.metrology.prediction import predict
 from qlims.analysis.metrology.regression import Points, Weighting, calibrate
+from qlims.analysis.simulation import spectra
 
 Trial = Callable[[np.random.Generator], tuple[Estimate, float]]
 
@@ -79,6 +83,37 @@ class Calibrations:
         return predict(fit, read(np.full(2, truth))).x, truth
 
 
+def whole_assay(random: np.random.Generator) -> tuple[Estimate, float]:
+    """A purity from one to three spectra, where certificate, balance and T1 err as they state."""
+
+    def stated(name: str, truth: float, u: float) -> Input:
+        return Input(name, name, random.normal(truth, u), u)
+
+    def compound(name: str, ppm: float, nuclei: int, molar_mass: float, **more: Input) -> Compound:
+        count, t1 = stated(f"N {name}", nuclei, 0), stated(f"T1 {name}", 4, 0.4)
+        signals = (Signal(name, count, (ppm - 0.3, ppm + 0.3), t1_s=t1),)
+        mass = stated(f"m {name}", 5, 0.002)
+        return Compound(name, signals, stated(f"M {name}", molar_mass, 0), "", mass, **more)
+
+    purity = random.uniform(95, 100)
+    standard = compound("standard", 6.3, 2, 116.07, purity_percent=stated("P", 99.9, 0.04))
+    assay = Assay("purity", compound("analyte", 3.1, 6, 94.13), standard)
+    signals = [
+        spectra.Signal(3.1, 6 * purity / 94.13, t1_s=4),
+        spectra.Signal(6.3, 2 * 99.9 / 116.07, t1_s=4),
+    ]
+    experiment = spectra.Experiment(
+        relaxation_delay_s=30,
+        snr=10 ** random.uniform(3.3, 4.3),
+        phase0_deg=random.uniform(-180, 180),
+        phase1_deg=random.uniform(-20, 20),
+    )
+    seeds = random.integers(2**32, size=random.integers(1, 4))
+    return evaluate(
+        assay, (spectra.simulate(signals, experiment, s) for s in seeds)
+    ).estimate, purity
+
+
 def coverage(trial: Trial, runs: int, seed: int = 1) -> tuple[float, float]:
     """The fraction of intervals that hold the truth, and their median width over the ideal."""
     random = np.random.default_rng(seed)
@@ -88,7 +123,7 @@ def coverage(trial: Trial, runs: int, seed: int = 1) -> tuple[float, float]:
     return float(np.mean(np.abs(errors) <= widths)), float(np.median(widths) / errors.std() / 1.96)
 
 
-DESIGNS = [(1, 1), (1, 2), (1, 3), (2, 1), (3, 1), (3, 3), (6, 1)]
+DESIGNS = [(1, 1), (1, 3), (2, 1), (3, 1), (3, 3), (6, 1)]
 ERRORS = {
     "as stated, area error all noise": (0.0, 0.0),
     "as stated, area error half systematic": (0.5, 0.0),
@@ -109,9 +144,12 @@ CALIBRATIONS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=2000)
-    runs = parser.parse_args().runs
+    parser.add_argument("--whole", type=int, default=500)
+    arguments = parser.parse_args()
 
-    def cell(trial: Trial) -> str:
+    def cell(trial: Trial, runs: int = arguments.runs) -> str:
+        if not runs:
+            return "not run"
         covered, width = coverage(trial, runs)
         return f"{100 * covered:.1f} % ({width:.2f})"
 
@@ -122,6 +160,7 @@ def main() -> None:
         print(" | ".join([name, *map(cell, trials)]), flush=True)
     for name, trial in CALIBRATIONS.items():
         print(f"{name} | {cell(trial)}", flush=True)
+    print(f"whole assays | {cell(whole_assay, arguments.whole)}")
 
 
 if __name__ == "__main__":

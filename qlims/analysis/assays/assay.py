@@ -111,9 +111,9 @@ def _integrate(assay: Assay, acquisition: Acquisition, processing: Processing) -
     from qlims.analysis.signals.suitability import judge
 
     regions = [
-        Region(*signal.ppm, signal.name, signal.satellites, signal.t1_s and signal.t1_s.value)
-        for signal in assay.signals
-        if signal.ppm
+        Region(*s.ppm, s.name, s.satellites, s.t1_s.value if s.t1_s else None)
+        for s in assay.signals
+        if s.ppm
     ]
     integration = integrate(acquisition, regions, processing)
     areas = np.array([area.area for area in integration.areas])

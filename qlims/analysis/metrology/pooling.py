@@ -107,8 +107,9 @@ def replicate_mean(preparations: Sequence[Sequence[Model]], key: str, unit: str 
         seen, deviations = (within, from_own_mean) if within.dof else (between, from_mean)
         areas = _covariances([_only_areas(estimate) for estimate in flat])
         from_areas = _Scatter.of(deviations, values, areas, seen.dof).expected
-        # A variance from few values is often low by chance, so it gets its standard error added.
-        random = seen.found * (1 + math.sqrt(2 / seen.dof))
+        # Few spectra often agree by chance, so their variance gets its standard error added.
+        # Between preparations that would also enlarge the weighings' part, and hide area errors.
+        random = seen.found * (1 + math.sqrt(2 / within.dof) if within.dof else 1)
         unseen = min(max(seen.expected - random, 0.0), from_areas)
         name, u = "Area error common to the spectra", math.sqrt(unseen * (1 - weights @ weights))
         scatter.append(Input(f"{key}:common-area", name, 0.0, u, unit, group=AREA_GROUP))

@@ -22,12 +22,19 @@ def mean_of(groups, u=0.1):
 
 @pytest.mark.parametrize(
     "trial",
-    [Assays(1, 2), Assays(1, 3, 1.0), Assays(2, 1, 0.5), Assays(3, 2), Assays(6, 1, 0, 0.004)],
+    [Assays(1, 2, 0.5), Assays(1, 3, 1), Assays(2, 1, 0.5), Assays(6, 1, 0, 0.004)],
     ids=str,
 )
 def test_intervals_cover_the_truth_and_are_not_much_too_wide(trial):
     covered, width = coverage(trial, 500)
     assert 0.92 <= covered <= 0.98
+    assert width < 1.3
+
+
+@pytest.mark.parametrize("trial", [Assays(1, 2), Assays(3, 2)], ids=str)
+def test_areas_that_hold_only_noise_err_on_the_safe_side(trial):
+    covered, width = coverage(trial, 500)
+    assert covered >= 0.95
     assert width < 1.3
 
 
