@@ -38,8 +38,11 @@ class _Grid(Grid):
     """reportlab either never splits a row, or does so at every page's foot."""
 
     def split(self, width: float, height: float) -> list[Flowable]:
+        self.wrap(width, height)
         frame = getattr(self, "_frame", None)
         at_top = frame is not None and frame._atTop
+        if self.repeatRows and self._rowHeights[0] > TALL_ROW:
+            self.repeatRows = 0  # such headings would leave no room for the rows
         self.splitInRow = 1 if at_top or height > TALL_ROW else 0
         return super().split(width, height)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qlims.errors import InputError
+from qlims.sealing import certificate_path
 from qlims.site.home import Home
 from qlims.site.postgres import EmbeddedServer
 from qlims.site.private import locked, write_private
@@ -58,7 +59,6 @@ def demo_laboratory(home: Home) -> Iterator[DemoHome]:
 def _build(home: Home) -> DemoHome:
     from apps.audit.chain import link_pending
     from apps.demo.laboratory import build_demo
-    from qlims.sealing import certificate_path
 
     demo = build_demo()
     while link_pending():

@@ -24,11 +24,15 @@ class Home:
 
     path: Path
 
+    def __post_init__(self) -> None:
+        # However it was named, one folder is one home, with one address for its database.
+        object.__setattr__(self, "path", self.path.expanduser().resolve())
+
     @classmethod
     def current(cls) -> "Home":
         """The folder that QLIMS_HOME names, or else the platform's user data folder."""
         named = os.environ.get("QLIMS_HOME")
-        return cls(Path(named).expanduser().resolve() if named else user_data_path("qlims"))
+        return cls(Path(named) if named else user_data_path("qlims"))
 
     @classmethod
     def for_demo(cls) -> "Home":

@@ -52,5 +52,5 @@ def _disconnect() -> None:
         # A command that a test calls inside its own transaction must leave that alone.
         if not connection.in_atomic_block:
             connection.close()
-            if connection.settings_dict["OPTIONS"].get("pool"):
+            if hasattr(connection, "close_pool"):
                 connection.close_pool()

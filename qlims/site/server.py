@@ -2,13 +2,13 @@
 
 import errno
 import ipaddress
-import logging
 import os
 import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import urlsplit
 
 from qlims.errors import InputError
 from qlims.site.home import Home
@@ -49,6 +49,12 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def admit_own_names(host: str, listener: socket.socket) -> None:
+    """Let requests name what is listened on. For use before the settings are loaded."""
+    names = [urlsplit(address_of(listener)).netloc.rpartition(":")[0], host]
+    os.environ["QLIMS_HOSTS"] = " ".join([os.environ.get("QLIMS_HOSTS", ""), *names])
+
+
 def is_loopback(listener: socket.socket) -> bool:
     return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
 
@@ -85,8 +91,6 @@ def answer_requests(
     """Run waitress until asked to stop; then finish the requests in hand."""
     from waitress import create_server, wasyncore
 
-    # A browser's burst of requests for static files is no cause for a warning.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     channels: dict[int, Any] = {}
     server = create_server(
         application, channels, sockets=[listener], threads=THREADS, ident="qLIMS", **_proxy()

@@ -29,6 +29,7 @@ def command(no_serve: bool, host: str, port: int | None, as_json: bool) -> None:
         home = prepare_demo_home()
         if listener:
             stack.enter_context(server.sole_server(home, listener))
+            server.admit_own_names(host, listener)
         if not is_built(home):
             click.echo("Building the example laboratory. The next start is quicker.", err=True)
         demo = stack.enter_context(demo_laboratory(home))

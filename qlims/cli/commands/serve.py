@@ -38,6 +38,7 @@ def command(host: str, port: int) -> None:
         # On an outside database, several servers may share a home's keys and files.
         if not outside_url(home):
             stack.enter_context(server.sole_server(home, listener))
+        server.admit_own_names(host, listener)
         stack.enter_context(laboratory(home))
         if not server.is_loopback(listener):
             click.echo("Warning: other machines can connect. Put a TLS proxy in front.", err=True)

@@ -1,0 +1,48 @@
+"""Real processes for tests, which are always ended."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+PATIENCE_S = 120
+
+
+@contextmanager
+def python(*arguments, prefix=(), **environment):
+    """A Python process whose output, errors included, can be read line by line."""
+    with subprocess.Popen(
+        [*prefix, sys.executable, "-u", *map(str, arguments)],
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(PATIENCE_S)
+            finally:
+                process.kill()
+
+
+def read_until(process, text):
+    """The first line of output that holds the text."""
+    seen = []
+    for line in process.stdout:
+        if text in line:
+            return line
+        seen.append(line)
+    raise AssertionError(f"{text!r} is not in:\n{''.join(seen)}")
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.05)
+    return result
