@@ -37,6 +37,8 @@ def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *style: Any, **
 class _Grid(Grid):
     """reportlab either never splits a row, or does so at every page's foot."""
 
+    repeatRows: int
+
     def split(self, width: float, height: float) -> list[Flowable]:
         self.wrap(width, height)
         frame = getattr(self, "_frame", None)
