@@ -6,6 +6,7 @@ The model knows nothing of the regions, so moving a region does not move the bas
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,10 +50,11 @@ class Background:
     solution: Solution
 
     def baseline(self) -> Reals:
-        size = self.spectrum.size
+        """The smooth baseline, with the slope that a line far out of phase lays under the rest."""
+        size, tails, values = self.spectrum.size, self.tails, self.solution.values
         at = np.linspace(0, size - 1, _DISPLAY_POINTS)
-        coefficients = self.solution.values[self.solution.values.size - self.terms :]
-        level = basis(at / size, at / size, self.terms) @ coefficients
+        level = _display_basis(self.terms) @ values[values.size - self.terms :]
+        level += tails.stray_dispersion(values, at, 2 * (at[1] - at[0]))
         return np.asarray(np.interp(np.arange(size, dtype=np.float64), at, level))
 
     def phase_errors(self, owned: Reals) -> Reals:
@@ -202,6 +204,12 @@ class _Fit:
             else squared
         )
         self._misfit = self._expected_variance * np.maximum(np.maximum(squared - 4, nearby - 2), 0)
+
+
+@lru_cache(maxsize=2)
+def _display_basis(terms: int) -> Reals:
+    at = np.linspace(0, 1, _DISPLAY_POINTS)
+    return basis(at, at, terms)
 
 
 def _baseline_columns(spans: Spans, size: int, terms: int) -> Reals:

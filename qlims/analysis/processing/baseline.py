@@ -6,7 +6,7 @@ import numpy as np
 
 from qlims.analysis.acquisition import Reals
 
-DEFAULT_TERMS = 64
+DEFAULT_TERMS = 48
 MOST_TERMS = 256
 
 _EDGE_WIDTHS = (0.035, 0.012)

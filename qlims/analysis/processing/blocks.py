@@ -45,20 +45,23 @@ def clusters_of(lines: Lines, spectrum: Spectrum) -> Spans:
     narrow = ~lines.hump
     half_widths = np.clip(4 * np.log10(lines.strength[narrow]), 4, 12)
     margin = half_widths * lines.half_width[narrow] + 2 * spectrum.size / spectrum.decay.size
+    least_gap = 6 * lines.usual_half_width
     while True:
-        clusters = _merged(lines.position[narrow] - margin, lines.position[narrow] + margin)
+        clusters = _merged(
+            lines.position[narrow] - margin, lines.position[narrow] + margin, least_gap
+        )
         if clusters.length.sum() < 0.85 * spectrum.size:
             last = spectrum.size - 1.0
             return Spans(np.clip(clusters.low, 0, last), np.clip(clusters.high, 0, last))
-        margin = margin * 0.7
+        margin, least_gap = margin * 0.7, least_gap * 0.7
 
 
-def _merged(low: Reals, high: Reals) -> Spans:
+def _merged(low: Reals, high: Reals, least_gap: float) -> Spans:
     if not low.size:
         return Spans(low, high)
     order = np.argsort(low, kind="stable")
     low, high = low[order], np.maximum.accumulate(high[order])
-    gap = low[1:] > high[:-1]
+    gap = low[1:] > high[:-1] + least_gap
     return Spans(low[np.append(True, gap)], high[np.append(gap, True)])
 
 

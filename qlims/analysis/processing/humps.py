@@ -6,7 +6,9 @@ from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.blocks import Spans
 from qlims.analysis.processing.lines import Lines
 
-_SITES = 8
+_NARROWEST = 8.0
+_FEWEST_BLOCKS = 4.0
+_SITES = 6
 _WIDTHS = 5
 _OFFSETS = np.array([-1.5, -0.7, 0.0, 0.7, 1.5])
 _LEAST_GAIN = 30.0
@@ -27,7 +29,7 @@ def hidden_hump(
     the whole misfit, so that a spectrum which fits nowhere well does not fill up with humps.
     """
     misfit = float(residual**2 @ (1 / variance))
-    narrowest = 5 * lines.usual_half_width()
+    narrowest = _NARROWEST * lines.usual_half_width
     if misfit < _LEAST_GAIN or narrowest > size / 50:
         return None
     sites = blocks.middle[np.argsort(-residual / np.sqrt(variance), kind="stable")[:_SITES]]
@@ -42,6 +44,9 @@ def hidden_hump(
     own = whole - np.einsum("pc,pc->c", imitated, covariance @ imitated)
     area = residual @ weighted / np.maximum(own, 1e-6 * whole)
     gain = np.maximum(area, 0.0) * (residual @ weighted)
+    votes = np.maximum(residual[:, None] * weighted, 0.0)
+    # One or two stray blocks hold a weak narrow line, not a hump.
+    gain *= votes.sum(axis=0) ** 2 > _FEWEST_BLOCKS * (votes**2).sum(axis=0)
     best = int(np.argmax(gain))
     if gain[best] < max(_LEAST_GAIN, 0.15 * misfit):
         return None

@@ -6,6 +6,7 @@ a line, and the slope of the phase across it tells how fast the line decays.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ Flags = NDArray[np.bool_]
 
 _THRESHOLD = 4.5
 _SHORTEST_WINDOW = 96
+_FAINT = 20.0
 _FASTEST_RATE = 35.0
 _MOST_LINES = 600
 _MULTIPLET_REACH_HZ = 18.0
@@ -43,13 +45,14 @@ class Lines:
     group: Indices
     hump: Flags
 
-    @property
+    @cached_property
     def area(self) -> Reals:
         return np.abs(self.amplitude)
 
     def by_group(self, values: Reals) -> Reals:
         return np.asarray(np.bincount(self.group, values), dtype=np.float64)
 
+    @cached_property
     def usual_half_width(self) -> float:
         return _usual(self.half_width, self.strength)
 
@@ -93,37 +96,53 @@ _RESPONSES = _DAMPED.mean(axis=1)
 _MEAN_TIMES = _DAMPED @ _TIMES / _DAMPED.sum(axis=1)
 
 
+@dataclass(frozen=True, eq=False)
+class _Peaks:
+    position: Reals
+    half_width: Reals
+    amplitude: Complexes
+    strength: Reals
+
+    def pick(self, chosen: Flags | Indices) -> "_Peaks":
+        return _Peaks(*(field[chosen] for field in vars(self).values()))
+
+    def join(self, other: "_Peaks") -> "_Peaks":
+        return _Peaks(*map(np.append, vars(self).values(), vars(other).values()))
+
+
 def find_lines(spectrum: Spectrum, noise: Noise) -> Lines:
-    position, half_width, strength = np.zeros((3, 0))
-    amplitude = np.zeros(0, dtype=np.complex128)
     length = spectrum.decay.size
-    while True:
-        at, width, size, clear = _lines_at_scale(spectrum, noise, length)
-        # The window is close to t²·exp(−9t/length), under which a line's response is known.
+    found = _lines_at_scale(spectrum, noise, length)
+    while (length := length // 2) >= _SHORTEST_WINDOW:
+        # The window is close to t²·exp(−9t/length), which adds this to every half width.
         blur = 9 * spectrum.size / (2 * np.pi * length)
-        distance = (at[:, None] - position) ** 2 + (half_width + blur) ** 2
-        explained = (1 / (distance * np.sqrt(distance))) @ np.abs(amplitude)
-        new = np.abs(size) / (width + blur) ** 3 > 2.5 * explained
-        position = np.append(position, at[new])
-        half_width = np.append(half_width, width[new])
-        amplitude = np.append(amplitude, size[new])
-        strength = np.append(strength, clear[new])
-        length //= 2
-        if length < _SHORTEST_WINDOW:
-            break
-    keep = np.argsort(-np.abs(amplitude), kind="stable")[:_MOST_LINES]
-    keep = keep[np.argsort(position[keep], kind="stable")]
-    half_width = half_width[keep] + spectrum.broadening_hz / (2 * spectrum.step_hz)
+        found = _combined(found, _lines_at_scale(spectrum, noise, length), blur)
+    found = found.pick(np.argsort(-np.abs(found.amplitude), kind="stable")[:_MOST_LINES])
+    found = found.pick(np.argsort(found.position, kind="stable"))
+    half_width = found.half_width + spectrum.broadening_hz / (2 * spectrum.step_hz)
     reach = _MULTIPLET_REACH_HZ / spectrum.step_hz
-    return _grouped(position[keep], half_width, amplitude[keep], strength[keep], reach)
+    return _grouped(found.position, half_width, found.amplitude, found.strength, reach)
 
 
-def _lines_at_scale(
-    spectrum: Spectrum, noise: Noise, length: int
-) -> tuple[Reals, Reals, Complexes, Reals]:
-    """Position, half width, amplitude and strength of the peaks under one window."""
-    span = length + spectrum.decay_start
-    window = _window((np.arange(length) + spectrum.decay_start) / span)
+def _combined(fine: _Peaks, coarse: _Peaks, blur: float) -> _Peaks:
+    """Add the coarse peaks that the finer lines do not explain, or show less well."""
+    offset = np.abs(coarse.position[:, None] - fine.position)
+    distance = offset**2 + (fine.half_width + blur) ** 2
+    explained = np.abs(fine.amplitude) / (distance * np.sqrt(distance))
+    total = explained.sum(axis=1)
+    new = np.abs(coarse.amplitude) / (coarse.half_width + blur) ** 3 > 2.5 * total
+
+    gain = coarse.strength[:, None] / fine.strength
+    alone = (explained > 0.8 * total[:, None]) & (gain > 1.2)
+    faint = (fine.strength < _FAINT) & (gain > 2)
+    replaced = (alone | faint) & (offset < coarse.half_width[:, None] + blur / 2)
+    replaced &= coarse.half_width[:, None] < 6 * fine.half_width
+    better = (explained * replaced).sum(axis=1) > 0.7 * total
+    return fine.pick(~replaced[better].any(axis=0)).join(coarse.pick(new | better))
+
+
+def _lines_at_scale(spectrum: Spectrum, noise: Noise, length: int) -> _Peaks:
+    window = _window(np.arange(length) / length)
     bins = spectrum_size(length, 1)
     response = np.fft.fftshift(np.fft.fft(spectrum.decay[:length] * window, bins))
     magnitude = np.abs(response)
@@ -140,15 +159,16 @@ def _lines_at_scale(
     side = np.where(offset < 0, -1, 1)
     slope = side * np.angle(response[peak + side] * np.conj(response[peak]))
     slope = np.where(slope > 1.5, slope - 2 * np.pi, slope)
-    mean_time = (spectrum.decay_start - slope * bins / (2 * np.pi)) / span
-    # A line that decays faster is too flat to be a peak here: noise or a neighbour suggests it.
-    rate = np.clip(np.interp(-mean_time, -_MEAN_TIMES, _RATES), 0.5, _FASTEST_RATE)
+    mean_time = -slope * bins / (2 * np.pi * length)
+    # Noise or a neighbour can feign a fast decay; a true one shows better under the next window.
+    fastest = np.minimum(8 + height / rms / 4, _FASTEST_RATE)
+    rate = np.clip(np.interp(-mean_time, -_MEAN_TIMES, _RATES), 0.5, fastest)
     cycles = (peak + offset - bins // 2) / bins
     phase = np.angle(response[peak]) + slope * offset - 2 * np.pi * cycles * spectrum.decay_start
-    area = height / (span * np.interp(rate, _RATES, _RESPONSES))
+    area = height / (length * np.interp(rate, _RATES, _RESPONSES))
     position = cycles * spectrum.size + spectrum.size // 2
-    half_width = rate * spectrum.size / (2 * np.pi * span)
-    return position, half_width, area * np.exp(1j * phase), height / rms
+    half_width = rate * spectrum.size / (2 * np.pi * length)
+    return _Peaks(position, half_width, area * np.exp(1j * phase), height / rms)
 
 
 def _peaks(magnitude: Reals, rms: float) -> Indices:

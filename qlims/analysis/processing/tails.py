@@ -12,7 +12,8 @@ from qlims.analysis.processing.phase import Phase
 # Part of a line's width comes from the shim and from unresolved couplings, and has no tail.
 _LORENTZIAN_SHARE = 0.8
 _SHARE_SPREAD = 0.3
-_OWN_PHASE_SPREAD = np.radians(0.2)
+_OWN_PHASE_SPREAD = np.radians(0.1)
+_FITTED_SHAPE_DOUBT = 0.015
 _STRAY_PHASE = np.radians(25)
 _MOST_FREE_GROUPS = 32
 _WORTH_FITTING = 30.0
@@ -37,6 +38,8 @@ class Tails:
     The coefficients are: the errors of both phase orders; the Lorentzian share common to all
     lines; the tail and the phase of each of the `free` groups; and the width and the position
     of each hump. `area` is signed, and `stray` marks the groups that are far out of phase.
+    `share` is the expected size of each line's tail, and `shape_doubt` what no coefficient can
+    mend in it, both relative to a Lorentzian's.
     """
 
     lines: Lines
@@ -44,6 +47,8 @@ class Tails:
     area: Reals
     free: Indices
     stray: Reals
+    share: Reals
+    shape_doubt: Reals
 
     @property
     def own_phases(self) -> slice:
@@ -74,8 +79,8 @@ class Tails:
             blocks, lines.position[hump], lines.half_width[hump]
         )
         # Shim and unresolved structure bend a tail the more, the closer it is to its line.
-        nearness = np.where(hump, 0.0, 8 * lines.half_width) ** 2 / squared
-        doubt = (absorption * (self._shape_doubt() + nearness)) @ lines.area
+        nearness = np.where(hump, 0.0, 4 * lines.half_width) ** 2 / squared
+        doubt = (absorption * (self.shape_doubt + nearness)) @ lines.area
         return self._terms(blocks, absorption, dispersion, doubt)
 
     def in_regions(self, regions: Spans, owned: Reals) -> Terms:
@@ -84,7 +89,7 @@ class Tails:
         absorption, dispersion = _shares(regions, lines.position, lines.half_width)
         absorption -= owned
         crossing = np.abs(absorption)
-        relative = np.minimum(self._shape_doubt() / 2 + 2 * crossing * ~lines.hump, 0.5)
+        relative = np.minimum(self.shape_doubt / 2 + crossing * ~lines.hump, 0.5)
         members = lines.group[:, None] == np.arange(self.stray.size)
         doubt = np.linalg.norm((crossing * relative * lines.area) @ members, axis=1)
         return self._terms(regions, absorption, dispersion, doubt)
@@ -103,6 +108,16 @@ class Tails:
         amplitude[hump] *= scale
         return replace(lines, position=position, half_width=half_width, amplitude=amplitude)
 
+    def stray_dispersion(self, values: Reals, at: Reals, blur: float) -> Reals:
+        """The dispersion of the stray groups at these positions, smoothed over their centres."""
+        lines = self.lines
+        sine = np.zeros(self.stray.size)
+        sine[self.free] = values[self.own_phases]
+        chosen = self.stray[lines.group] > 0
+        offset = at[:, None] - lines.position[chosen]
+        shape = offset / np.pi / (offset**2 + (4 * lines.half_width[chosen] + blur) ** 2)
+        return np.asarray(shape @ (self.area * sine[lines.group])[chosen])
+
     def phase_errors(self, values: Reals) -> Reals:
         """The angle by which each line is out of absorption, given the coefficients."""
         lines = self.lines
@@ -111,11 +126,6 @@ class Tails:
         common = values[0] + values[1] * (lines.position / self.size - 0.5)
         sine = own[lines.group] + common * (1 - self.stray[lines.group])
         return np.arcsin(np.clip(sine, -1, 1))
-
-    def _shape_doubt(self) -> Reals:
-        """The relative doubt in each line's tail: large for a weak line, whose width is a guess."""
-        fitted = np.isin(self.lines.group, self.free)
-        return np.where(self.lines.hump, 0.01, np.where(fitted, 0.04, 0.5))
 
     def _terms(self, spans: Spans, absorption: Reals, dispersion: Reals, doubt: Reals) -> Terms:
         lines, area, hump = self.lines, self.area, self.lines.hump
@@ -133,7 +143,7 @@ class Tails:
             pole.imag,
             -pole.real,
         ]
-        expected = absorption @ np.where(hump, area, _LORENTZIAN_SHARE * in_phase)
+        expected = absorption @ (self.share * np.where(hump, area, in_phase))
         return Terms(expected, np.column_stack(columns), doubt)
 
 
@@ -148,7 +158,16 @@ def tails_under(lines: Lines, phase: Phase, size: int) -> Tails:
     stray = np.abs(turned.imag) > np.sin(_STRAY_PHASE) * np.abs(turned)
     stray &= strength > _WORTH_FITTING
     sign = np.where(turned.real < 0, -1.0, 1.0)
-    return Tails(lines, size, lines.area * sign[lines.group], free, stray * 1.0)
+
+    fitted = np.zeros(area.size, dtype=bool)
+    fitted[free] = True
+    fitted = fitted[lines.group]
+    # A weak line that looks broad is as likely an unresolved multiplet.
+    resolved = np.where(fitted, 1.0, np.minimum(2 * lines.usual_half_width / lines.half_width, 1.0))
+    share = np.where(lines.hump, 1.0, _LORENTZIAN_SHARE * np.sqrt(resolved))
+    guessed = np.sqrt(0.2**2 + (3 / lines.strength) ** 2 + (1 - np.sqrt(resolved)) ** 2)
+    doubt = np.where(fitted, _FITTED_SHAPE_DOUBT, guessed)
+    return Tails(lines, size, lines.area * sign[lines.group], free, stray * 1.0, share, doubt)
 
 
 def _shares(spans: Spans, position: Reals, half_width: Reals) -> tuple[Reals, Reals]:

@@ -119,7 +119,8 @@ def _of_region(
         message = f"About {100 * lost:.0f} % of the signal at {name} {fate}. Widen the region."
         yield Check("tails", "warn", message, lost, _TAIL_LIMIT)
 
-    broad = lines.hump & (inside > _HUMP_LIMIT * size)
+    broad = lines.hump & (lines.half_width > 5 * lines.usual_half_width)
+    broad &= inside > _HUMP_LIMIT * size
     if broad.any() and (owned & ~lines.hump) @ lines.area > 0.2 * size:
         share = float(inside @ broad / size)
         counted = plain or (broad & owned).any()

@@ -6,7 +6,7 @@ from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.blocks import Spans
 from qlims.analysis.processing.lines import Lines
 
-_CLEAR_HALF_WIDTHS = 4.0
+_CLEAR_HALF_WIDTHS = 3.0
 _CLEARLY_A_SIGNAL = 10.0
 
 
@@ -46,7 +46,8 @@ def followed(lines: Lines, regions: Spans, most: float, size: int) -> Reals:
 
 def _move_onto(lines: Lines, group: int, low: float, high: float, most: float) -> float:
     own = lines.group == group
-    large = lines.area > 0.05 * lines.area[own].max()
+    height = lines.area / lines.half_width
+    large = height > 0.1 * height[own].max()
     margin = _CLEAR_HALF_WIDTHS * lines.half_width
     starts, ends = lines.position - margin, lines.position + margin
     start, end = starts[own & large].min(), ends[own & large].max()

@@ -34,7 +34,7 @@ def satellite_corrections(
     size = lines.by_group(np.abs(area))
 
     correction, covariance = np.zeros(areas.size), np.zeros((areas.size, areas.size))
-    negligible = 2e-5 * np.abs(areas).min()
+    negligible = 5e-5 * np.abs(areas).min()
     for group in np.argsort(-size, kind="stable")[:_MOST_GROUPS]:
         if size[group] <= negligible:
             break
@@ -59,9 +59,9 @@ def _one_group(
     limits = np.concatenate([regions.low, regions.high])
     away = np.abs(limits[:, None] - position)
     inside = regions.holds(position - farthest) + regions.holds(position + farthest)
-    if not ((away > nearest) & (away < farthest)).any():
-        if owned.any() or not inside.any():
-            return 2 * half - inside @ area, np.zeros((half.size, half.size))
+    limit_in_reach = ((away > nearest) & (away < farthest)).any()
+    if not limit_in_reach and (owned.any() or not inside.any()):
+        return 2 * half - inside @ area, np.zeros((half.size, half.size))
 
     below, above = (
         half[:, None] - _landing(background, regions, members, area, side * distance)

@@ -10,7 +10,7 @@ from qlims.analysis.processing.blocks import Spans
 from qlims.analysis.signals.satellites import satellite_corrections
 
 # A hump that spills further out of a region than this is background to it.
-_LEAST_SHARE_OF_HUMP = 0.5
+_LEAST_SHARE_OF_HUMP = 1 / 3
 # What no spectrum shows: the spread of 13C abundance, the filter's ripple, the line shape.
 _LEAST_RELATIVE_U = 5e-5
 

@@ -110,6 +110,8 @@ def simulate(
     wanted = _record(signals, experiment)
     rms = _noise_rms(wanted, experiment)
     noise = np.random.default_rng(seed).normal(0.0, rms, (2, experiment.points))
+    # A digital filter starts empty, so the noise, like the signal, arrives after its delay.
+    noise *= np.clip(np.arange(experiment.points) - experiment.group_delay + 1, 0, 1)
     fid = wanted + _record(experiment.background, experiment) + noise[0] + 1j * noise[1]
     return Acquisition(
         path="simulated",
