@@ -4,6 +4,7 @@ import difflib
 import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -73,7 +74,8 @@ class Section:
         return value
 
     def text(self, key: str, default: str | None = None) -> str:
-        return " ".join(self._get(key, str, "text in quotation marks", default).split())
+        text = self._get(key, str, "text in quotation marks", default)
+        return " ".join(unicodedata.normalize("NFC", text).split())
 
     def flag(self, key: str, default: bool) -> bool:
         return bool(self._get(key, bool, "true or false", default))
