@@ -96,7 +96,8 @@ class Acquisition:
     """One experiment: its FID, the vendor's spectrum, or both.
 
     `fid` has one axis, or rows and points for 2D and pseudo-2D data. It is the sum over the
-    scans, on the vendor's absolute scale. Time zero lies `group_delay` points into it; a
+    scans, on the vendor's absolute scale; only Bruker's and Varian's scales are known not to
+    be divided by scans or gain already. Time zero lies `group_delay` points into it; a
     negative delay means that the first points were not recorded. `parameters` keeps the
     vendor's own entries under the vendor's names. `notes` are what the reader has to say
     about data that it accepted, such as a run that was stopped early.

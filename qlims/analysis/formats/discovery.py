@@ -84,7 +84,7 @@ def find(path: str | os.PathLike[str]) -> list[DataSet]:
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
     except OSError as error:
-        raise InputError(f"{label}: cannot be read: {error.strerror}") from error
+        raise InputError(f"{error.filename or label}: cannot be read: {error.strerror}") from error
 
 
 def find_in(files: Mapping[str, bytes], name: str) -> list[DataSet]:
@@ -109,22 +109,22 @@ def _some(found: list[DataSet]) -> list[DataSet]:
 
 def _list_folder(root: Path, only_own: bool = False) -> dict[str, File]:
     files: dict[str, File] = {}
-    seen = set()
-    pending = [(str(root), "")]
+    pending = [(str(root), "", (os.path.realpath(root),))]
+    visited = 0
     while pending:
-        folder, prefix = pending.pop()
-        # Linked folders are followed, but each only once, since links can form a ring.
-        if (real := os.path.realpath(folder)) in seen:
-            continue
-        seen.add(real)
+        folder, prefix, above = pending.pop()
         for entry in _entries(folder):
+            visited += 1
             if entry.is_file():
                 files[prefix + entry.name] = OnDisk(entry.path)
             elif entry.is_dir() and (prefix or not only_own or entry.name.lower() == "pdata"):
-                pending.append((entry.path, f"{prefix}{entry.name}/"))
-        if len(files) + len(seen) > MAX_FOLDER_FILES:
+                # Linked folders are followed, except back to where the walk has come from.
+                real = os.path.realpath(entry.path)
+                if not any(Path(place).is_relative_to(real) for place in above):
+                    pending.append((entry.path, f"{prefix}{entry.name}/", (*above, real)))
+        if visited > MAX_FOLDER_FILES:
             raise InputError(f"holds more than {MAX_FOLDER_FILES:,} files; name a folder within")
-    return files
+    return dict(sorted(files.items()))
 
 
 def _entries(folder: str) -> list[os.DirEntry[str]]:
@@ -188,13 +188,14 @@ def _in_file(name: str, file: File, label: str, named: bool) -> list[DataSet]:
     if sources.is_zip(head):
         if isinstance(file, InZip):
             if suffix == ".zip":
-                raise InputError("is a zip inside a zip; unpack the outer one")
+                raise InputError("lies in two zips already; unpack the outer one")
             return []
         found = _in_tree(sources.list_zip(file), label)
         return [replace(found[0], path=label)] if len(found) == 1 else found
     if kind := file_format(head, named):
         return [DataSet(label, kind, {name: file})]
-    if named or suffix in (".zip", ".jdf", ".nmrml"):
+    # The name decides nothing about the format, but it tells a damaged data set from a bystander.
+    if named or (suffix in (".zip", ".jdf", ".nmrml", ".jdx", ".dx") and b"##" not in head[:80]):
         raise InputError(f"is not NMR data in a known format. {KNOWN}" if head else "is empty")
     return []
 

@@ -21,7 +21,7 @@ def folder_format(names: Set[str]) -> str | None:
         return "varian"
     if names & {"acqus", "ser", "fid", "procs", "1r", "2rr"}:
         return "bruker"
-    if names & {"acqu.par", "data.1d", "data.2d", "fid.1d"}:
+    if names & {"acqu.par", "data.1d", "data.2d", "fid.1d", "spectrum_processed.1d"}:
         return "spinsolve"
     if any(re.fullmatch(r"pdata/[^/]+/(1r|2rr)", name) for name in names):
         return "bruker"

@@ -6,7 +6,7 @@ import struct
 import zipfile
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
@@ -21,6 +21,7 @@ MAX_ARCHIVE_BYTES = 2048 * MEGABYTE
 MAX_ARCHIVE_FILES = 50_000
 MAX_DEPTH = 32
 
+_TOO_MANY = f"the zip holds more than {MAX_ARCHIVE_FILES:,} files"
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, struct.error)
 
 
@@ -100,7 +101,7 @@ class InZip(File):
                 stream.seek(name_length + extra_length, io.SEEK_CUR)
                 content = zipfile.ZipExtFile(stream, "r", self.entry).read(count)
         except (*_ZIP_FAULTS, ValueError, OverflowError) as error:
-            raise OSError(f"the zip is damaged ({error or 'it ends early'})") from error
+            raise OSError(f"the zip is damaged ({str(error) or 'it ends early'})") from error
         if len(content) < min(count, self.size):
             raise OSError("the zip is damaged (the file is shorter than its entry says)")
         return content
@@ -130,7 +131,36 @@ def tidy(files: Mapping[str, File]) -> dict[str, File]:
 
 
 def list_zip(archive: File) -> dict[str, File]:
-    """The files in a zip, of which nothing is expanded yet."""
+    """The files in a zip, unexpanded. A zip within it counts as a folder, one level deep."""
+    files = _members(archive)
+    inner = [name for name in files if name.lower().endswith(".zip")]
+    # These are held in memory, since a compressed stream cannot be entered in the middle.
+    if sum(files[name].size for name in inner) > MAX_FILE_BYTES:
+        raise InputError(f"the zips within it exceed {MAX_FILE_BYTES // MEGABYTE} MB; unpack it")
+    _refuse_large(files.values())
+    for name in inner:
+        content = InMemory(files.pop(name).read(name))
+        try:
+            files |= {f"{name}/{path}": file for path, file in _members(content).items()}
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+        if len(files) > MAX_ARCHIVE_FILES:
+            break
+    _refuse_large(files.values())
+    return files
+
+
+def _refuse_large(files: Collection[File]) -> None:
+    if len(files) > MAX_ARCHIVE_FILES:
+        raise InputError(_TOO_MANY)
+    if (expanded := sum(file.size for file in files)) > MAX_ARCHIVE_BYTES:
+        raise InputError(
+            f"the zip expands to {expanded // MEGABYTE:,} MB; "
+            f"the limit is {MAX_ARCHIVE_BYTES // MEGABYTE:,} MB"
+        )
+
+
+def _members(archive: File) -> dict[str, File]:
     try:
         with archive.open() as stream:
             _refuse_long_directory(stream)
@@ -140,13 +170,7 @@ def list_zip(archive: File) -> dict[str, File]:
     except (*_ZIP_FAULTS, OSError, ValueError, NotImplementedError, OverflowError) as error:
         raise InputError("the zip is damaged or cut off; pack the folder again") from error
     if len(entries) > MAX_ARCHIVE_FILES:
-        raise InputError(f"the zip holds more than {MAX_ARCHIVE_FILES:,} files")
-    expanded = sum(entry.file_size for entry in entries)
-    if expanded > MAX_ARCHIVE_BYTES:
-        raise InputError(
-            f"the zip expands to {expanded // MEGABYTE:,} MB; "
-            f"the limit is {MAX_ARCHIVE_BYTES // MEGABYTE:,} MB"
-        )
+        raise InputError(_TOO_MANY)
     for entry in entries:
         if entry.flag_bits & 1:
             raise InputError("the zip is protected by a password; pack it without one")
@@ -159,11 +183,13 @@ def list_zip(archive: File) -> dict[str, File]:
 def _refuse_long_directory(stream: BinaryIO) -> None:
     """Listing millions of entries takes many seconds, so ask the end record first."""
     stream.seek(max(0, stream.seek(0, io.SEEK_END) - 2**16 - 22))
-    _, found, record = stream.read().rpartition(b"PK\x05\x06")
-    if found and len(record) >= 12:
-        (directory_bytes,) = struct.unpack_from("<I", record, 8)
-        if 16 * MEGABYTE < directory_bytes < 0xFFFFFFFF:
-            raise InputError(f"the zip holds more than {MAX_ARCHIVE_FILES:,} files")
+    tail = stream.read()
+    for signature, layout in ((b"PK\x06\x06", "<36xQ"), (b"PK\x05\x06", "<8xI")):
+        _, found, record = tail.rpartition(signature)
+        if found and len(record) >= struct.calcsize(layout):
+            if struct.unpack_from(layout, record)[0] > MAX_ARCHIVE_FILES * 200:
+                raise InputError(_TOO_MANY)
+            return
 
 
 def decode(content: bytes) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qlims.analysis.acquisition import Acquisition, Complexes, Conditions
 from qlims.analysis.formats.bruker import parameters, processed, rows
@@ -116,6 +117,14 @@ def _raw(
     if np.frombuffer(content, np.uint8, offset=count * stride).any():
         raise InputError(f"{name} does not match its parameters: {sizes}")
     table = np.frombuffer(content, kind, count * stride // kind.itemsize).reshape(count, -1)
+    if kind.kind == "i" and _looks_swapped(table[0, :4096]):
+        raise InputError(f"{name} is not in the byte order that BYTORDA in acqus gives")
     fid = interleaved(table[:, : numbers - numbers % 2])
     fid *= parameters.scale(acqus, "NC")
     return fid
+
+
+def _looks_swapped(numbers: NDArray[np.int32]) -> bool:
+    """In the wrong byte order, the noise of the lowest byte fills the whole range."""
+    as_read, swapped = (np.abs(v.astype(np.float64)).mean() for v in (numbers, numbers.byteswap()))
+    return bool(as_read > 2**28 and swapped < as_read / 8)

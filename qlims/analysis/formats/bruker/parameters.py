@@ -53,11 +53,9 @@ def group_delay(acqus: Entries) -> float:
     if stated := acqus.positive("GRPDLY"):
         return stated
     firmware, decimation = acqus.number("DSPFVS") or 0, acqus.number("DECIM") or 1
-    if (
-        acqus.number("DIGMOD") == 0
-        or decimation == 1
-        or acqus.number("GRPDLY") == 0 < firmware - 13
-    ):
+    # Older firmware leaves GRPDLY at 0 or -1 whatever the filter; newer firmware means a 0.
+    stated_none = firmware >= 20 and acqus.number("GRPDLY") == 0
+    if stated_none or acqus.number("DIGMOD") == 0 or decimation == 1:
         return 0.0
     # The first digital consoles wrote DSPFVS = 0 for the filter later numbered 10.
     table = dict(zip(_DECIMATIONS, _HALF_SAMPLES.get(max(int(firmware), 10), ()), strict=False))
@@ -77,19 +75,28 @@ def axis(acqus: Entries, procs: Entries | None) -> Axis:
     # Processing parameters copied from another nucleus or magnet are no referencing.
     if referenced_mhz and abs(referenced_mhz / zero_mhz - 1) < 1e-3:
         zero_mhz = referenced_mhz
-    # SW_h can be left over from an earlier set-up, above all in acqu2s.
-    width_ppm = acqus.positive("SW")
-    width_hz = width_ppm * carrier_mhz if width_ppm else acqus.required_positive("SW_h")
-    stated_hz = acqus.positive("SW_h")
-    if stated_hz and abs(stated_hz / width_hz - 1) < 1e-6:
-        width_hz = stated_hz
+    width_hz = _width_hz(acqus, carrier_mhz)
     centre_ppm = (carrier_mhz - zero_mhz) / zero_mhz * 1e6
     return Axis(nucleus(acqus.text("NUC1")), zero_mhz, width_hz, centre_ppm)
 
 
+def _width_hz(acqus: Entries, carrier_mhz: float) -> float:
+    width_ppm, stated_hz = acqus.positive("SW"), acqus.positive("SW_h")
+    if width_ppm is None:
+        return acqus.required_positive("SW_h")
+    width_hz = width_ppm * carrier_mhz
+    if acqus.source != "acqus":
+        # In acqu2s, SW_h can be left over from an earlier set-up.
+        return stated_hz if stated_hz and abs(stated_hz / width_hz - 1) < 1e-6 else width_hz
+    if "SW_h" in acqus and abs((stated_hz or 0) / width_hz - 1) > 0.01:
+        raise InputError("the spectral widths SW and SW_h in acqus contradict each other")
+    return stated_hz or width_hz
+
+
 def number_type(entries: Entries, kind: str, order: str) -> str:
     """numpy's name for the numbers that DTYPA and BYTORDA, or DTYPP and BYTORDP, describe."""
-    code = {0: "i4", 1: "f4", 2: "f8"}.get(entries.number(kind) or 0)  # type: ignore[arg-type]
+    codes: dict[float, str] = {0: "i4", 1: "f4", 2: "f8"}
+    code = codes.get(entries.number(kind) or 0)
     if code is None or entries.required(order) not in (0, 1):
         raise InputError(f"{entries.source} gives an unknown number type in {kind} or {order}")
     return (">" if entries.number(order) else "<") + code

@@ -13,7 +13,8 @@ from qlims.errors import InputError
 
 def place(folder: Folder) -> str:
     """The prefix of the first processing that has a spectrum, or else of the first one."""
-    for files in ("1r|2rr", "procs"):
+    spectra = "2rr" if "ser" in folder else "1r" if "fid" in folder else "1r|2rr"
+    for files in (spectra, "procs"):
         matches = (re.fullmatch(rf"((?:pdata/[^/]+/)?)(?:{files})", name) for name in folder.names)
         if prefixes := [match[1] for match in matches if match]:
             return min(prefixes, key=lambda prefix: (len(prefix), prefix))

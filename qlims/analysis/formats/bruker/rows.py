@@ -24,7 +24,7 @@ def quadrature(acqus: Entries, acqu2s: Entries, proc2s: Entries | None) -> Quadr
     program = (acqus.text("PULPROG") or "").lower()
     if re.match(r"t1ir|satrec|cpmg|zg|(ste|led|dste)(bp)?gp", program):
         return None
-    mode = acqu2s.whole("FnMODE") or (proc2s and proc2s.whole("MC2") or 0) + 1
+    mode = acqu2s.whole("FnMODE") or ((proc2s and proc2s.whole("MC2")) or 0) + 1
     if mode == 1 and not re.search(r"cosy|hmbc|hmqc|hsqc|jres|hxco|qf", program):
         return None
     if mode not in QUADRATURES:

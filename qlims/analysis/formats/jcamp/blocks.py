@@ -12,7 +12,8 @@ from qlims.analysis.formats.values import Entries, finite, parse_numbers
 from qlims.errors import InputError
 
 MAX_RECORDS = 100_000
-MAX_NUMBERS = 2**23
+MAX_ROW_POINTS = 2**20
+MAX_NUMBERS = 2**22
 MAX_PAGES = 4096
 MAX_VALUE_LENGTH = 20_000
 
@@ -122,7 +123,10 @@ def tables(block: Block) -> Tables:
 
 def _single(block: Block) -> Tables:
     header, page = block.header, block.pages[0]
-    count, unit = _limited(header.count("NPOINTS")), (header.text("XUNITS") or "").upper()
+    count, unit = (
+        _limited(header.count("NPOINTS"), MAX_ROW_POINTS),
+        (header.text("XUNITS") or "").upper(),
+    )
     factor = header.number("YFACTOR") or 1
     if "++" not in page.form:
         x, y = _pairs(page, count)
@@ -157,8 +161,8 @@ def _ntuples(block: Block) -> Tables:
     if len(forms) > MAX_PAGES:
         raise InputError(f"has more than {MAX_PAGES:,} pages")
     fast = variables[symbols[0][0]]
-    count = fast.count("VARDIM")
-    _limited(count * len(forms))
+    count = _limited(fast.count("VARDIM"), MAX_ROW_POINTS)
+    _limited(count * len(forms), MAX_NUMBERS)
     rows: dict[str, list[Reals]] = {}
     for page, (_, symbol) in zip(block.pages, symbols, strict=True):
         values = _check_count(expand(page.lines, count), count)
@@ -199,9 +203,9 @@ def _abscissa(variable: Entries) -> Abscissa:
     return Abscissa(variable.required("FIRST"), variable.required("LAST"), unit)
 
 
-def _limited(count: int) -> int:
-    if count > MAX_NUMBERS:
-        raise InputError(f"claims {count:,} points; the limit is {MAX_NUMBERS:,}")
+def _limited(count: int, limit: int) -> int:
+    if count > limit:
+        raise InputError(f"claims {count:,} points; the limit is {limit:,}")
     return count
 
 

@@ -39,14 +39,12 @@ _KINDS, _PLAIN, _SIGNS = _alphabets()
 
 def expand(table: str, declared: int) -> Reals:
     """The ordinates, before their factor. `declared` is their number according to the header."""
-    numbers, kinds, opens_line = _items(table)
+    numbers, kinds, opens_line = _items(table, declared)
     # Each line begins with its abscissa, which the header gives more exactly.
     follows_x = np.roll(opens_line, 1)[~opens_line]
     numbers, kinds = numbers[~opens_line], kinds[~opens_line]
     if not len(numbers) or kinds[0] > _VALUE:
         raise InputError("a data table is empty or does not begin with a value")
-    if len(numbers) > 3 * declared + 2:
-        raise InputError(f"a data table holds more than the {declared:,} points declared")
     if kinds.max() <= _VALUE:
         return numbers
     repeats = kinds == _REPEAT
@@ -60,11 +58,11 @@ def expand(table: str, declared: int) -> Reals:
         raise InputError(f"a repeat count runs past the {declared:,} points declared")
     times = counts.astype(np.int64)
     values = _summed(np.repeat(numbers, times), np.repeat(differs, times))
-    if len(values) == declared and checks.any():
-        places = (np.cumsum(times) - times)[checks]
-        if np.mean(values[places] == values[places - 1]) < 0.5:
-            return values  # This writer leaves the checks out.
-    return _without_checks(values, (np.cumsum(times) - times)[checks])
+    places = (np.cumsum(times) - times)[checks]
+    # Some writers leave the checks out, and then the count is right with none removed.
+    if len(values) == declared and np.sum(values[places] == values[places - 1]) < len(places) / 2:
+        return values
+    return _without_checks(values, places)
 
 
 def _summed(numbers: Reals, differs: NDArray[np.bool_]) -> Reals:
@@ -83,7 +81,7 @@ def _without_checks(values: Reals, places: NDArray[np.int64]) -> Reals:
     return np.delete(values, places)
 
 
-def _items(table: str) -> tuple[Reals, NDArray[np.uint8], NDArray[np.bool_]]:
+def _items(table: str, declared: int) -> tuple[Reals, NDArray[np.uint8], NDArray[np.bool_]]:
     """Every number of the table, its kind, and whether it is the first of its line."""
     content = f"\n{table}\n".encode("ascii", errors="replace")
     codes = np.frombuffer(content, np.uint8)
@@ -100,6 +98,8 @@ def _items(table: str) -> tuple[Reals, NDArray[np.uint8], NDArray[np.bool_]]:
     kinds[exponents[kinds[exponents + 1] == _SIGN] + 1] = _DIGIT
     begins = kinds >= _SIGN
     begins[1:] |= (kinds[1:] == _DIGIT) & (kinds[:-1] == _SPACE)
+    if np.count_nonzero(begins) > 3 * declared + 8:
+        raise InputError(f"a data table holds more than the {declared:,} points declared")
     starts = np.flatnonzero(begins)
     numbers = parse_numbers(np.insert(plain, starts, ord(" ")).tobytes(), len(starts))
     if numbers is None:

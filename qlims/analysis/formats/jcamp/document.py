@@ -131,9 +131,9 @@ def _with_fid(acquisition: Acquisition, block: Block) -> Acquisition:
     fid = (data.real + 1j * data.imaginary) * bruker.scale(vendor, "NC")
     if "SEQUENTIAL" in block.standard.get(".ACQUISITIONMODE", "").upper():
         fid = _simultaneous(fid)
-    # Early Spinsolve software does not write $REVERSE.
-    if vendor.text("REVERSE") == "yes" or "Magritek" in block.standard.get("ORIGIN", ""):
-        fid = fid.conj()
+    turns_back, notes = _sense(block)
+    fid = fid.conj() if turns_back else fid
+    acquisition = replace(acquisition, notes=acquisition.notes + notes)
     if "GRPDLY" in vendor or "DSPFVS" in vendor:
         delay = bruker.group_delay(vendor)
     else:
@@ -142,6 +142,19 @@ def _with_fid(acquisition: Acquisition, block: Block) -> Acquisition:
     acquisition = _referenced(acquisition, block, width_hz, fid.shape[1])
     acquisition = replace(acquisition, fid=fid if data.slow else fid[0], group_delay=delay)
     return _with_rows(acquisition, block, data) if data.slow else acquisition
+
+
+def _sense(block: Block) -> tuple[bool, tuple[str, ...]]:
+    """Whether the FID turns against ours, as IUPAC's test file does, and a note if in doubt."""
+    if "REVERSE" in block.vendor:
+        return block.direct.text("REVERSE") == "yes", ()
+    maker = " ".join(block.standard.get(name, "") for name in ("ORIGIN", "SPECTROMETERDATASYSTEM"))
+    if re.search("bruker|nanalysis", maker, re.IGNORECASE):
+        return False, ()
+    if re.search("magritek|oxford|jeol|varian|agilent", maker, re.IGNORECASE):
+        return True, ()
+    note = "The file does not say which way its FID turns; check that the spectrum is not mirrored."
+    return "SFO1" not in block.vendor, (note,)
 
 
 def _rate_hz(time: Abscissa, count: int) -> float:

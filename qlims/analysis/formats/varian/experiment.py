@@ -89,7 +89,7 @@ def _series(procpar: Entries, rows: int) -> Series:
                 "inversion-recovery" if inverts else "saturation-recovery", tuple(column("d2"))
             )
         return Series("other", tuple(column("d2")))
-    if not arrayed <= {"nt", "pad"} or len(arrayed) > 1 and "(" not in str(procpar.text("array")):
+    if not arrayed <= {"nt", "pad"} or (len(arrayed) > 1 and "(" not in str(procpar.text("array"))):
         return Series("other")
     scan_s = sum(procpar.number(name) or 0 for name in ("d1", "d2", "at"))
     # The wait `pad` comes before every row only where it is arrayed.
@@ -101,7 +101,7 @@ def _series(procpar: Entries, rows: int) -> Series:
 
 
 def _two_dimensional(acquisition: Acquisition, fid: Complexes, procpar: Entries) -> Acquisition:
-    """Phase-sensitive rows become States pairs, combined as `f1coef` tells the vendor's software."""
+    """Phase-sensitive rows become States pairs, combined as `f1coef` prescribes."""
     axis, increments = parameters.axis(procpar, "1"), procpar.count("ni")
     pairs = procpar.text("array") == "phase" and len(procpar.each("phase")) == 2
     if "sparse" in (procpar.text("sampling") or ""):

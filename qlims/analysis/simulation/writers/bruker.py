@@ -16,8 +16,15 @@ from qlims.analysis.acquisition import (
 )
 from qlims.analysis.formats.bruker.experiment import BLOCK_BYTES
 from qlims.analysis.formats.bruker.rows import QUADRATURES
-from qlims.analysis.formats.values import DECOUPLING, SIMULATOR
-from qlims.analysis.simulation.writers.common import Place, alternating, frequencies, save
+from qlims.analysis.formats.values import SIMULATOR
+from qlims.analysis.simulation.writers.common import (
+    Place,
+    alternating,
+    decoupler_periods,
+    frequencies,
+    pulses_us,
+    save,
+)
 
 _SERIES_PROGRAMS = {
     "inversion-recovery": "t1ir",
@@ -95,15 +102,14 @@ def _recording(acquisition: Acquisition, numbers: int) -> dict[str, object]:
 
 
 def _conditions(conditions: Conditions) -> dict[str, object]:
-    share = (conditions.flip_angle_deg or 90) / 90
-    pulse_90_us = conditions.pulse_90_us or (conditions.pulse_us or 0) / share
+    pulse_us, pulse_90_us = pulses_us(conditions)
     return {
         "NS": conditions.scans,
         "RG": conditions.gain,
         "D": None
         if conditions.relaxation_delay_s is None
         else _array({1: conditions.relaxation_delay_s}),
-        "P": _array({0: pulse_90_us * share, 1: pulse_90_us}),
+        "P": _array({0: pulse_us, 1: pulse_90_us or pulse_us}),
         "CPDPRG2": conditions.decoupling_program,
         "RO": conditions.spinning_hz,
         "SOLVENT": conditions.solvent,
@@ -132,10 +138,7 @@ def _name(acquisition: Acquisition) -> str:
 
 def _program(conditions: Conditions) -> str:
     """A one-pulse program with the flip angle and decoupling, for which acqus has no entries."""
-    periods = {kind: periods for periods, kind in DECOUPLING.items()}
-    relaxing, acquiring = (
-        "cpd2:f2" if on else "do:f2" for on in periods[conditions.decoupling or "none"]
-    )
+    relaxing, acquiring = ("cpd2:f2" if on else "do:f2" for on in decoupler_periods(conditions))
     share = (conditions.flip_angle_deg or 90) / 90
     return (
         f";{SIMULATOR}\n1 ze\n2 d1 {relaxing}\n  p1*{share:.15f} ph1\n"
