@@ -1,12 +1,17 @@
-"""Records that QA reviews."""
+"""Records that QA reviews, and the steps of their review."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+from django.conf import settings
 from django.db import models
+from django.utils import timezone
 
+from apps.core.content import canonical
 from apps.core.models import Record
 from qlims.blocks import Badge, Tone
+
+STATEMENT_FORMAT = 1
 
 
 class State(models.TextChoices):
@@ -30,7 +35,7 @@ class Reviewed(Record):
     """A record that counts only once QA has approved it. A correction is a new revision."""
 
     is_work = True
-    # Whether withdrawing or superseding it leaves what already rests on it in good standing.
+    # Whether superseding it leaves what already rests on it in good standing.
     outlives_replacement: ClassVar[bool] = False
 
     state = models.CharField(
@@ -77,3 +82,82 @@ class Reviewed(Record):
 
     def on_submit(self, actor: Any) -> None:
         """Runs in the transaction that submits it."""
+
+
+class Meaning(models.TextChoices):
+    SUBMITTED = "submitted"
+    RECALLED = "recalled"
+    RETURNED = "returned"
+    APPROVED = "approved"
+    SUPERSEDED = "superseded"
+    WITHDRAWN = "withdrawn"
+
+
+SIGNED = (Meaning.APPROVED, Meaning.WITHDRAWN)
+
+
+class Decision(models.Model):
+    """One step of a record's review, with the person and the content as they then were.
+
+    `digests` are those of the record and all that it rests on. `along_with` is the record whose
+    own step brought this one about. An approval or a withdrawal carries the installation's
+    signature on its `statement`.
+    """
+
+    append_only = True
+    record_field = "record"
+    # The history leaves these to the signature's own page.
+    unlisted_fields = (
+        *("format", "record", "revision", "signer", "username", "at"),
+        *("digests", "content_hash", "signature"),
+    )
+
+    id: int
+    format = models.PositiveSmallIntegerField(default=STATEMENT_FORMAT)
+    record = models.CharField(max_length=24, db_index=True)
+    revision = models.PositiveSmallIntegerField()
+    meaning = models.CharField(max_length=12, choices=Meaning)
+    signer = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    username = models.TextField()
+    name = models.TextField()
+    role = models.TextField()
+    means = models.TextField("credentials given", blank=True)
+    at = models.DateTimeField(default=timezone.now)
+    comment = models.TextField(blank=True)
+    justification = models.TextField(blank=True)
+    along_with = models.CharField(max_length=24, blank=True)
+    digests = models.JSONField()
+    content_hash = models.CharField(max_length=64)
+    signature = models.BinaryField(null=True)
+
+    class Meta:
+        verbose_name = "review step"
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["record", "meaning"],
+                condition=models.Q(meaning__in=SIGNED),
+                name="decision_signed_once",
+            ),
+            models.CheckConstraint(
+                condition=~models.Q(meaning__in=SIGNED) | models.Q(signature__isnull=False),
+                name="decision_has_signature",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.record} {self.meaning} by {self.name}"
+
+    @property
+    def state(self) -> State:
+        """The state in which it leaves the record."""
+        return State.DRAFT if self.meaning == Meaning.RECALLED else State(self.meaning)
+
+    def statement(self) -> bytes:
+        """What is signed, as canonical JSON."""
+        names = (
+            *("format", "record", "revision", "meaning", "signer_id", "username", "name", "role"),
+            *("means", "at", "comment", "justification", "along_with", "digests", "content_hash"),
+        )
+        stated = {name: getattr(self, name) for name in names}
+        return canonical({"kind": "qlims-decision", **stated}).encode()

@@ -1,0 +1,90 @@
+"""Signatures and changes as sections, for pages and PDFs alike."""
+
+from collections.abc import Iterator, Sequence
+
+from apps.audit.history import Edit, edits
+from apps.audit.models import Action, Event
+from apps.audit.wording import number_link
+from apps.core.display import cell_text, moment
+from apps.core.lineage import sources
+from apps.core.models import Record
+from apps.reviews.models import SIGNED, Decision, Meaning
+from qlims.blocks import Block, Cell, Section, Table, Text
+
+MAX_DIFFERENCES = 12
+MAX_VALUE = 80
+
+
+def signatures(record: Record) -> list[Decision]:
+    """The record's signed steps: its approval, and its withdrawal if there was one."""
+    return list(Decision.objects.filter(record=record.number, meaning__in=SIGNED))
+
+
+def signature_section(record: Record) -> Section:
+    """Who submitted and signed it, when and with what meaning, as they were named then."""
+    steps = list(Decision.objects.filter(record=record.number))
+    signed = [step for step in steps if step.meaning in SIGNED]
+    if not signed:
+        return Section("Signatures", [Text("Not approved.", "warning")])
+    submitted = [step for step in steps if step.meaning == Meaning.SUBMITTED][-1:]
+    return Section("Signatures", step_blocks([*submitted, *signed]))
+
+
+def step_blocks(steps: Sequence[Decision]) -> list[Block]:
+    rows = [
+        [step.get_meaning_display(), step.name, step.role, moment(step.at), _remark(step)]
+        for step in steps
+    ]
+    blocks: list[Block] = [Table(["Meaning", "Name", "Role", "Time", "Comment"], rows)]
+    for step in steps:
+        if step.justification:
+            blocks.append(Text(f"Approved despite a failed check: {step.justification}", "warning"))
+        if step.meaning == Meaning.APPROVED:
+            covered = f"{step.record}, revision {step.revision}"
+            blocks.append(
+                Text(
+                    f"The electronic signature covers {covered}, and all that it rests on "
+                    f"(content hash {step.content_hash[:16]}…)."
+                )
+            )
+    return blocks
+
+
+def _remark(step: Decision) -> str:
+    if not step.along_with:
+        return step.comment
+    word = "By" if step.meaning == Meaning.SUPERSEDED else "With"
+    return f"{word} {step.along_with}. {step.comment}".strip()
+
+
+def changes_section(record: Record) -> Section | None:
+    """Why it was revised, and the edits to it and its sources since they were first saved."""
+    blocks: list[Block] = []
+    if old := getattr(record, "supersedes", None):
+        made = Event.objects.filter(record=record.number, action=Action.INSERT).order_by("id")
+        reason = made.values_list("reason", flat=True).first()
+        blocks.append(Text(f"This revises {old.number}. Reason: {reason}"))
+    rows = [row for edit in edits([*sources(record), record]) for row in _edit_rows(edit)]
+    if rows:
+        blocks.append(Table(["Record", "Changed", "Reason", "Field", "From", "To"], rows))
+    return Section("Changes", blocks) if blocks else None
+
+
+def _edit_rows(edit: Edit) -> Iterator[list[Cell]]:
+    """All that was typed, then as much of what followed from it as there is room for."""
+    event = edit.event
+    who = f"{event.actor_name}, {moment(event.at)}"
+    lead: list[Cell] = [number_link(event.record), who, event.reason]
+    typed = [each for each in edit.differences if each.typed]
+    derived = [each for each in edit.differences if not each.typed]
+    shown = typed + derived[: max(0, MAX_DIFFERENCES - len(typed))]
+    for each in shown:
+        yield [*lead, each.label, _short(each.old, each.typed), _short(each.new, each.typed)]
+        lead = ["", "", ""]
+    if left := len(edit.differences) - len(shown):
+        yield [*lead, f"Further computed values: {left}", "", ""]
+
+
+def _short(value: Cell, typed: bool) -> Cell:
+    text = cell_text(value)
+    return value if typed or len(text) <= MAX_VALUE else text[:MAX_VALUE] + "…"
