@@ -24,9 +24,20 @@ class Nucleus(models.TextChoices):
     N15 = "15N", "15N"
 
 
+class Role(models.TextChoices):
+    STANDARD = "standard", "Internal standard"
+    SOLVENT = "solvent"
+
+
+class Acidity(models.TextChoices):
+    NEUTRAL = "neutral"
+    ACID = "acid"
+    BASE = "base"
+
+
 class Compound(Record):
     prefix = "CMP"
-    living_fields = ("notes",)
+    living_fields = ("role", "acidity", "soluble_in", "reacts_in", "notes", "library_version")
 
     name = models.CharField(max_length=200)
     formula = models.CharField(
@@ -42,7 +53,22 @@ class Compound(Record):
         help_text="Only compared with the formula's, which is the one used.",
     )
     density = QuantityField(unit="g/mL", null=True, blank=True, help_text="For air buoyancy.")
+    expansion = QuantityField(
+        "expansion per kelvin",
+        unit="%",
+        maximum=1,
+        null=True,
+        blank=True,
+        help_text="Of a solvent's volume. Water has 0.021 %; without it, 0.12 % is assumed.",
+    )
+    role = models.CharField("usual role", max_length=10, choices=Role, blank=True)
+    acidity = models.CharField(max_length=10, choices=Acidity, blank=True)
+    soluble_in = models.CharField(max_length=200, blank=True, help_text="D2O, DMSO-d6, CD3OD")
+    reacts_in = models.CharField(
+        max_length=200, blank=True, help_text="Solvents in which it does not keep."
+    )
     notes = models.TextField(blank=True)
+    library_version = models.PositiveSmallIntegerField(null=True, blank=True, editable=False)
 
     class Meta:
         constraints = [
@@ -71,6 +97,10 @@ class Compound(Record):
         """In g/mol."""
         return draw(self.molar_mass_input)
 
+    @classmethod
+    def named(cls, name: str) -> "Compound | None":
+        return cls.objects.filter(name__iexact=name.strip()).first() if name else None
+
     def checks(self) -> list[Check]:
         if self.stated_molar_mass is None:
             return []
@@ -87,5 +117,8 @@ class CompoundSignal(Part):
     nucleus = models.CharField(max_length=4, choices=Nucleus, default=Nucleus.H1)
     solvent = models.CharField(max_length=40, blank=True)
     shift_ppm = models.FloatField("shift (ppm)")
+    spread_ppm = models.FloatField(
+        "± (ppm)", null=True, blank=True, validators=[MinValueValidator(0)]
+    )
     nuclei = models.FloatField(validators=[MinValueValidator(0.001)])
     t1_s = models.FloatField("T1 (s)", null=True, blank=True, validators=[MinValueValidator(0.001)])
