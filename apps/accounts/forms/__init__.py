@@ -1,0 +1,1 @@
+"""The forms of signing in, of a profile and of managing people."""

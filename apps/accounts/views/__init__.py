@@ -1,0 +1,1 @@
+"""The pages of signing in, of a profile and of managing people."""
