@@ -16,7 +16,7 @@ MAX_SPAN_PPM = 3000
 
 
 def read(folder: Folder) -> Acquisition:
-    text = decode(folder.single(MAX_TEXT_BYTES)).rstrip()
+    text = decode(folder.single(MAX_TEXT_BYTES)).replace("−", "-").rstrip()
     first = re.search(rf"^{ROW_OF_TWO.pattern}$", text[:8192], re.MULTILINE)
     if first is None:
         raise InputError("holds no rows of two numbers")
@@ -27,6 +27,7 @@ def read(folder: Folder) -> Acquisition:
     titles = heading.strip().rpartition("\n")[2].lower()
     if np.ptp(shifts) > MAX_SPAN_PPM or ("hz" in titles.replace("mhz", "") and "ppm" not in titles):
         raise InputError("its first column is not a shift in ppm; export it with a ppm axis")
+    is_like_row = re.search(r"^[^#=]*[,;\t ][-+]?\d+[.,]\d\S*\s*$", titles[:200])
     stored = ascending(_even(shifts), intensities.copy())
     return Acquisition(
         path="",
@@ -35,6 +36,7 @@ def read(folder: Folder) -> Acquisition:
         stored=stored,
         conditions=Conditions(title=heading.strip(' \t\n,;#"')[:200] or None),
         simulated=SIMULATOR in heading,
+        notes=(f"The line {titles[:60]!r} was taken as a heading.",) if is_like_row else (),
     )
 
 

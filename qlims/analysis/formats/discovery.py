@@ -109,7 +109,7 @@ def _some(found: list[DataSet]) -> list[DataSet]:
 
 def _list_folder(root: Path, only_own: bool = False) -> dict[str, File]:
     files: dict[str, File] = {}
-    pending = [(str(root), "", (os.path.realpath(root),))]
+    pending: list[tuple[str, str, tuple[str, ...]]] = [(str(root), "", (os.path.realpath(root),))]
     visited = 0
     while pending:
         folder, prefix, above = pending.pop()

@@ -36,11 +36,11 @@ def file_format(head: bytes, named: bool) -> str | None:
     """
     if head.startswith(b"JEOL.NMR"):
         return "jeol"
-    text = decode(head)
+    text = decode(head).replace("−", "-")
     if re.search(r"<(\w+:)?nmrML\b", text):
         return "nmrml"
     if re.search(r"^[ \t]*##[ \t]*(TITLE|JCAMP)", text, re.IGNORECASE | re.MULTILINE):
-        is_nmr = re.search(r"##DATA[ _]?TYPE[ \t]*=[ \t]*(ND )?(NMR|LINK)", text, re.IGNORECASE)
+        is_nmr = re.search(r"##DATA[ _]?TYPE[ \t]*=[ \t]*(ND ?)?(NMR|LINK)", text, re.IGNORECASE)
         return "jcamp" if named or is_nmr else None
     lines = [line for line in text.split("\n") if line.strip()]
     rows = sum(len(line) < 200 and bool(ROW_OF_TWO.fullmatch(line)) for line in lines)

@@ -17,6 +17,7 @@ from qlims.analysis.acquisition import (
 )
 from qlims.analysis.formats.sources import Folder
 from qlims.analysis.formats.values import (
+    FROM_CARRIER,
     SIMULATOR,
     ZERO_CELSIUS_K,
     Entries,
@@ -56,9 +57,7 @@ def read(folder: Folder) -> Acquisition:
         conditions=_conditions(entries, rows.shape[1] / (axis.width_hz or 1)),
         parameters=entries.values,
         simulated=entries.text("Software") == SIMULATOR,
-        notes=()
-        if "lowestFrequency" in entries
-        else ("The files give no referencing, so shifts are counted from the carrier.",),
+        notes=() if "lowestFrequency" in entries else (FROM_CARRIER,),
     )
 
 

@@ -22,6 +22,7 @@ from qlims.analysis.formats.sources import Folder
 from qlims.errors import InputError
 
 SIMULATOR = "qLIMS simulator"
+FROM_CARRIER = "The files give no referencing, so shifts are counted from the carrier."
 MIN_POINTS = 8
 MAX_POINTS = 2**25
 ZERO_CELSIUS_K = 273.15
@@ -117,7 +118,7 @@ def number_or_text(text: str) -> int | float | str:
 
 
 def nucleus(text: str | None) -> str | None:
-    """ "13C" from any of "C13", "^13C", "<13C>" and "Carbon13"."""
+    """The name 13C from any of "C13", "^13C", "<13C>" and "Carbon13"."""
     match = re.fullmatch(r"\W*(\d{0,3})[-_ ]?([A-Za-z]+)[-_ ]?(\d{0,3})\W*", (text or "")[:40])
     if not match:
         return None

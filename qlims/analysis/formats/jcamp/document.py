@@ -128,7 +128,7 @@ def _with_fid(acquisition: Acquisition, block: Block) -> Acquisition:
     data, vendor = tables(block), block.direct
     if data.imaginary is None:
         raise InputError("its FID has no imaginary part")
-    fid = (data.real + 1j * data.imaginary) * bruker.scale(vendor, "NC")
+    fid = np.asarray(data.real + 1j * data.imaginary, np.complex128) * bruker.scale(vendor, "NC")
     if "SEQUENTIAL" in block.standard.get(".ACQUISITIONMODE", "").upper():
         fid = _simultaneous(fid)
     turns_back, notes = _sense(block)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qlims.analysis.acquisition import Acquisition, Complexes, IndirectAxis, Series
 from qlims.analysis.formats.sources import Folder
-from qlims.analysis.formats.values import SIMULATOR, Entries, finite, interleaved
+from qlims.analysis.formats.values import FROM_CARRIER, SIMULATOR, Entries, finite, interleaved
 from qlims.analysis.formats.varian import procpar as parameters
 from qlims.errors import InputError
 
@@ -24,6 +24,9 @@ def read(folder: Folder) -> Acquisition:
     planned = procpar.whole("arraydim") or len(fid)
     if len(fid) > planned:
         raise InputError(f"fid holds {len(fid)} rows, but procpar describes {planned}")
+    notes = [f"The run ended after {len(fid)} of {planned} rows."] if len(fid) < planned else []
+    if "rfl" not in procpar:
+        notes.append(FROM_CARRIER)
     acquisition = Acquisition(
         path="",
         format="varian",
@@ -32,7 +35,7 @@ def read(folder: Folder) -> Acquisition:
         conditions=parameters.conditions(procpar, folder.optional_text("text")),
         parameters=procpar.values,
         simulated=procpar.text("origin") == SIMULATOR,
-        notes=(f"The run ended after {len(fid)} of {planned} rows.",) if len(fid) < planned else (),
+        notes=tuple(notes),
     )
     if planned == 1:
         return acquisition

@@ -82,7 +82,7 @@ def _ntuples(
     letter: str, unit: str, slow: Reals, fast: Reals, planes: Mapping[str, Reals]
 ) -> Iterator[str]:
     factor = max(np.abs(plane).max() for plane in planes.values()) / _FULL_SCALE
-    columns = {
+    columns: dict[str, list[object]] = {
         "SYMBOL": [f"{letter}1", f"{letter}2", *planes],
         "VAR_DIM": [len(slow), *[len(fast)] * (1 + len(planes))],
         "UNITS": [unit, unit, *["ARBITRARY UNITS"] * len(planes)],

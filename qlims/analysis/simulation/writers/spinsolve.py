@@ -58,7 +58,9 @@ def write_spinsolve(acquisition: Acquisition, folder: Place) -> Path:
         files["data.2d"] = _prospa(fid)
     if (stored := acquisition.stored) is not None and stored.real.ndim == 1:
         imaginary = 0 if stored.imaginary is None else stored.imaginary
-        files["spectrum_processed.1d"] = _prospa((stored.real - 1j * imaginary)[None], stored.ppm)
+        files["spectrum_processed.1d"] = _prospa(
+            np.array([stored.real - 1j * imaginary]), stored.ppm
+        )
     return save(folder, files)
 
 
