@@ -98,9 +98,12 @@ def test_the_fid_transforms_into_the_vendors_spectrum(spectra, raw, processed):
     ppm, values = transform(acquisition)
     stored = other.stored
     theirs = np.hypot(stored.real, stored.imaginary)
-    if acquisition.notes:  # No referencing, so the tallest line serves as the reference.
-        ppm += stored.ppm[theirs.argmax()] - ppm[np.abs(values).argmax()]
-    assert np.corrcoef(np.interp(stored.ppm, ppm, np.abs(values)), theirs)[0, 1] > 0.7
+    offsets_ppm = [0]
+    if acquisition.notes:  # No referencing: the two windows coincide, to within two points.
+        offsets_ppm = np.linspace(-2, 2, 9) * (stored.ppm[1] - stored.ppm[0])
+        ppm += other.axis.centre_ppm - acquisition.axis.centre_ppm
+    ours = (np.interp(stored.ppm + offset, ppm, np.abs(values)) for offset in offsets_ppm)
+    assert max(np.corrcoef(each, theirs)[0, 1] for each in ours) > 0.7
     # Real and imaginary parts together are the spectrum of a signal that decays.
     power = np.abs(np.fft.ifft(stored.real + 1j * stored.imaginary)) ** 2
     assert power[1 : len(power) // 4].sum() > 2 * power[-len(power) // 4 :].sum()
