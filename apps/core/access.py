@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
@@ -13,7 +13,7 @@ else:
     from django.contrib.auth.base_user import AbstractBaseUser as Actor
 
 Permission = Literal["read", "record", "approve", "audit", "administer"]
-View = Callable[..., HttpResponseBase]
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
 _DEEDS: dict[Permission, str] = {
     "read": "read the laboratory's records",
@@ -45,6 +45,6 @@ def requires(permission: Permission) -> Callable[[View], View]:
             require(actor_of(request), permission)
             return view(request, *args, **kwargs)
 
-        return guarded
+        return cast(View, guarded)
 
     return decorate

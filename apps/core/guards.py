@@ -65,13 +65,13 @@ def install_guards(**_: Any) -> None:
     statements = [
         f"CREATE OR REPLACE TRIGGER {trigger};"
         for model in laboratory_tables()
-        for trigger in _triggers(model)
+        for trigger in triggers_of(model)
     ]
     with connection.cursor() as cursor:
         cursor.execute(_FUNCTIONS + "\n".join(statements))
 
 
-def _triggers(model: type[models.Model]) -> Iterator[str]:
+def triggers_of(model: type[models.Model]) -> Iterator[str]:
     table = f'"{model._meta.db_table}"'
     refuse = "EXECUTE FUNCTION qlims_refuse()"
     append_only = getattr(model, "append_only", False)

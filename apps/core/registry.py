@@ -3,6 +3,7 @@
 Each app's `resources` module fills these in; all are imported when Django starts.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,10 +12,10 @@ from django.db.models import Model, QuerySet
 
 from apps.core.access import Actor, Permission
 from apps.core.models import Record
-from qlims.blocks import Section
+from qlims.blocks import Section, Text
 
 if TYPE_CHECKING:
-    from apps.core.resource import Button, Resource
+    from apps.core.resource import Action, Button, Resource
 
 T = TypeVar("T", bound="type[Resource[Any]]")
 
@@ -47,6 +48,8 @@ menu_items: list[MenuItem] = []
 tabs: list[Tab] = []
 # Each is asked about every record, and gives nothing for those that are not its concern.
 extra_sections: list[Callable[[Record], Sequence[Section]]] = []
+extra_notices: list[Callable[[Record], Sequence[Text]]] = []
+extra_actions: "dict[type[Record], list[Action]]" = defaultdict(list)
 extra_buttons: "list[Callable[[Record, Actor], Sequence[Button]]]" = []
 
 
@@ -56,6 +59,11 @@ def register(declared: T) -> T:
     if resource.menu:
         menu_items.append(MenuItem(*resource.menu, resource.plural, resource.route("list")))
     return declared
+
+
+def add_action(model: type[Record], action: "Action") -> None:
+    """Give an earlier app's record type one more action."""
+    extra_actions[model].append(action)
 
 
 def records_of(model: type[Record]) -> QuerySet[Any]:

@@ -79,6 +79,7 @@ class Resource(Generic[R]):
     empty_text: ClassVar[str] = ""
     form: ClassVar[type[RecordForm] | None] = None
     create_form: ClassVar[type[RecordForm] | None] = None
+    creatable: ClassVar[bool] = True
     columns: ClassVar[Sequence[str | Column]] = ("name",)
     filters: ClassVar[Sequence[str]] = ()
     search: ClassVar[Sequence[str]] = ("name",)
@@ -102,7 +103,7 @@ class Resource(Generic[R]):
 
     @property
     def new_form(self) -> type[RecordForm] | None:
-        return self.create_form or self.form
+        return (self.create_form or self.form) if self.creatable else None
 
     def route(self, page: str) -> str:
         return f"{self.model._meta.model_name}-{page}"

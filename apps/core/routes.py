@@ -10,7 +10,7 @@ from typing import Any
 from django.urls import URLPattern, path
 
 from apps.core.api.records import action_view, collection_view, member_view
-from apps.core.registry import resources
+from apps.core.registry import extra_actions, resources
 from apps.core.resource import Resource
 from apps.core.views.detail import record_detail
 from apps.core.views.editing import record_action, record_edit, record_new
@@ -19,6 +19,7 @@ from apps.core.views.lists import record_list
 
 def record_routes() -> Iterator[URLPattern]:
     for resource in resources.values():
+        resource.all_actions |= {action.name: action for action in extra_actions[resource.model]}
         yield from _routes(resource)
 
 

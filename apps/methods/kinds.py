@@ -59,6 +59,8 @@ class Kind:
     calibrated: ClassVar[bool] = False
     # Whether areas are corrected to full relaxation; a calibration already holds that loss.
     corrects_relaxation: ClassVar[bool] = True
+    # Whether all signals of a compound should give the same area per nucleus.
+    equal_response: ClassVar[bool] = True
     # Raise this with every change of the equations that moves a result.
     equations_version: ClassVar[int] = 1
 

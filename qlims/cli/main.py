@@ -1,7 +1,9 @@
 """The entry point: finds the commands, and turns bad input into one message and exit status 2."""
 
 import importlib
+import io
 import pkgutil
+import sys
 from typing import Any
 
 import click
@@ -36,3 +38,6 @@ class Commands(click.Group):
 @click.version_option(__version__, prog_name="qlims")
 def main() -> None:
     """qLIMS: quantitative NMR from certificate and FID to sealed report."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe or terminal in a legacy encoding has no ± or ‰.
+        sys.stdout.reconfigure(errors="replace")

@@ -22,9 +22,10 @@ def record_detail(request: HttpRequest, resource: Resource[Any], pk: int) -> Htt
     record = get_object_or_404(resource.queryset(), pk=pk)
     actor = actor_of(request)
     extra = [section for add in registry.extra_sections for section in add(record)]
+    notices = [notice for add in registry.extra_notices for notice in add(record)]
     context = {
         **heading_context(record),
-        "notices": resource.notices(record),
+        "notices": [*notices, *resource.notices(record)],
         "sections": [*resource.sections(record), *extra],
         "buttons": sorted(_buttons(resource, record, actor), key=lambda b: not b.primary),
         "lists": list(_related_lists(record, actor)),

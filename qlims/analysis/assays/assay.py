@@ -1,7 +1,7 @@
 """One weighed preparation against an internal standard: from its spectra to a result."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from qlims.analysis.assays import internal_standard as equations
 from qlims.analysis.assays.description import UNITS, Assay, Compound, Signal
 from qlims.analysis.assays.plausibility import check_description, check_result
 from qlims.analysis.assays.replicates import check_signals_agree, draw_areas, replicate_mean
-from qlims.analysis.checks import Check, worst_status
+from qlims.analysis.checks import Check, worst_of_each, worst_status
 from qlims.analysis.metrology.budget import Estimate, propagate
 from qlims.analysis.metrology.inputs import Draw, Input, Model, Number
 from qlims.analysis.signals.relaxation import relaxation_correction, repetition_time_s
@@ -68,7 +68,7 @@ def evaluate(
         *check_result(assay, estimate),
         *_check_agreement(assay, spectra),
         *mean.checks,
-        *_worst_of_each(spectra),
+        *worst_of_each([(spectrum.path, spectrum.checks) for spectrum in spectra]),
     ]
     if len({spectrum.areas for spectrum in spectra}) < len(spectra):
         message = "Some data sets give identical areas: a copy is no replicate. Leave it out."
@@ -225,15 +225,3 @@ def _check_agreement(assay: Assay, spectra: Sequence[_Spectrum]) -> list[Check]:
 def _worst(checks: Sequence[Check]) -> Check:
     status = worst_status(checks)
     return next(check for check in checks if check.status == status)
-
-
-def _worst_of_each(spectra: Sequence[_Spectrum]) -> list[Check]:
-    """For each code the checks of the worst spectrum, which is named unless all are as bad."""
-    merged = []
-    for code in dict.fromkeys(check.code for spectrum in spectra for check in spectrum.checks):
-        found = [(s, check) for s in spectra for check in s.checks if check.code == code]
-        status = worst_status(check for _, check in found)
-        worst = list(dict.fromkeys(s for s, check in found if check.status == status))
-        place = f"{worst[0].path}: " if len(worst) < len(spectra) and status != "pass" else ""
-        merged += [replace(c, message=place + c.message) for s, c in found if s is worst[0]]
-    return merged

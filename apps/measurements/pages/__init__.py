@@ -1,0 +1,29 @@
+"""What a measurement shows, on its page and in its report: the answer first."""
+
+from apps.core import display
+from apps.measurements.models import Measurement
+from apps.measurements.pages.answer import answer_section, gravimetry_section
+from apps.measurements.pages.budget import budget_section
+from apps.measurements.pages.evidence import (
+    replicate_section,
+    spectrum_section,
+    traceability_section,
+)
+from qlims.blocks import Checks, Section, Text
+
+
+def result_sections(measurement: Measurement) -> list[Section]:
+    results = list(measurement.results.select_related("compound"))
+    departures = [Text(text, "warning") for text in measurement.departures()]
+    sections = [
+        answer_section(measurement, results),
+        gravimetry_section(measurement, results),
+        *measurement.method.behaviour.sections(measurement),
+        Section("Checks", [*departures, Checks(measurement.checks())]),
+        *(budget_section(result, named=len(results) > 1) for result in results),
+        spectrum_section(measurement),
+        replicate_section(measurement, results),
+        traceability_section(measurement),
+        Section("Calculation", [display.facts(measurement, "software", "algorithm")]),
+    ]
+    return [section for section in sections if section.blocks]
