@@ -28,7 +28,7 @@ def attempt(
     """
     # Whoever fails to sign in has not shown who they are, so the trail names nobody.
     with writing(None if failure == Event.SIGN_IN_FAILED else person):
-        account = User.objects.select_for_update(no_key=True).get(pk=person.pk)
+        account = person.held()
         # Checked even for a barred account, so that the time taken tells nothing.
         found = fault_of(account)
         barred = _bar(account)

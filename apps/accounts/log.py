@@ -15,7 +15,7 @@ client_address = ContextVar("client_address", default="")
 def note(person: User | None, kind: Event, detail: str = "") -> None:
     """Add a line to the log. For use inside `writing`."""
     AccessEvent.objects.create(
-        person=person, kind=kind, detail=detail, address=client_address.get()[:45]
+        person=person, kind=kind, detail=detail[:500], address=client_address.get()[:45]
     )
 
 

@@ -1,5 +1,6 @@
 """People, their roles and tokens, and the log of attempts to sign in and to sign."""
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
@@ -44,7 +45,7 @@ class User(AbstractBaseUser):
     failures = models.PositiveSmallIntegerField("failures in a row", default=0, editable=False)
     locked_until = models.DateTimeField(null=True, editable=False)
 
-    objects = BaseUserManager()
+    objects = BaseUserManager["User"]()
 
     class Meta:
         constraints = [
@@ -68,6 +69,15 @@ class User(AbstractBaseUser):
 
     def can(self, permission: Permission) -> bool:
         return self.is_active and permission in PERMISSIONS[self.role]
+
+    def held(self) -> "User":
+        """The account as it now stands, held against other writers until the transaction ends."""
+        return User.objects.select_for_update(no_key=True).get(pk=self.pk)
+
+    @property
+    def uses_provider(self) -> bool:
+        """Whether the account is linked to the identity provider that is now configured."""
+        return bool(settings.OIDC) and self.identity.startswith(f"{settings.OIDC['issuer']} ")
 
     @property
     def is_locked(self) -> bool:

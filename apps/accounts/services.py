@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.utils import timezone
 
@@ -27,6 +28,8 @@ def create_account(
         validate_password(password, person)
     person.set_password(password)
     with _administering(actor):
+        if User.objects.filter(username__iexact=username).exists():
+            raise ValidationError({"username": "That username is taken, and is never used again."})
         person.full_clean()
         person.save()
     return person
@@ -57,7 +60,7 @@ def choose_password(person: User, token: str, password: str) -> User:
     """Use the link of an invitation or a reset."""
     validate_password(password, person)
     with writing(person, "Password chosen through a one-time link"):
-        account = _held(person)
+        account = person.held()
         if not links.opens_account(account, token):
             raise Refusal(SPENT_LINK)
         account.set_password(password)
@@ -116,6 +119,11 @@ def reset(
     return account
 
 
+def require_oversight(actor: User) -> None:
+    if not (actor.can("administer") or actor.can("audit")):
+        raise PermissionDenied("Accounts are shown to administrators, QA and auditors.")
+
+
 def own_account_refusal(actor: User | None, person: User) -> str | None:
     """Administrators cannot remove themselves, which is also why the last one stays."""
     if actor and actor.pk == person.pk:
@@ -146,14 +154,10 @@ def _administering(actor: User | None, reason: str = "") -> Iterator[None]:
 @contextmanager
 def _changing(actor: User | None, person: User, reason: str) -> Iterator[User]:
     with _administering(actor, _given(reason)):
-        account = _held(person)
+        account = person.held()
         yield account
         account.clean_fields()
         account.save()
-
-
-def _held(person: User) -> User:
-    return User.objects.select_for_update(no_key=True).get(pk=person.pk)
 
 
 def _require_proof(actor: User | None, confirmation: Confirmation | None) -> None:

@@ -45,10 +45,19 @@ def check_password(username: str, password: str) -> User:
 
 def _provider_fault(account: User) -> str:
     """Whom the identity provider has shut out must not come in by password."""
-    provider = settings.OIDC
-    if provider and account.identity.startswith(f"{provider['issuer']} "):
-        return "The account signs in through the identity provider."
-    return ""
+    return "The account signs in through the identity provider." if account.uses_provider else ""
+
+
+def check_identity(identity: str) -> User:
+    """The account that is linked to what the identity provider has vouched for."""
+    person = User.objects.filter(identity=identity).first()
+    if person is None:
+        note_stranger(f"No account is linked to {identity}.")
+        raise Denied(
+            "No account here is linked to yours. Sign in with your password and link it on your "
+            "profile, or ask an administrator for an invitation."
+        )
+    return attempt(person, Event.SIGN_IN_FAILED, lambda _: "", complete=False)
 
 
 def note_stranger(detail: str) -> None:
@@ -120,7 +129,10 @@ class SessionWatchMiddleware:
 
     def _watch(self, request: HttpRequest) -> None:
         idle_s = _now_s() - request.session.get("active_at", 0)
-        if idle_s > settings.IDLE_MINUTES * 60:
+        if not request.user.is_authenticated:
+            # The account is disabled; enabling it must not bring this session back.
+            request.session.flush()
+        elif idle_s > settings.IDLE_MINUTES * 60:
             with coming_from("page"):
                 sign_out(request, Event.TIMED_OUT)
             messages.warning(

@@ -1,14 +1,14 @@
 """The pages for people who are not signed in."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 from django.views.decorators.cache import never_cache
@@ -18,8 +18,10 @@ from apps.accounts import demo, links, services, sessions
 from apps.accounts.forms.entry import ChoosePasswordForm, CodeForm, FirstAccountForm, SignInForm
 from apps.accounts.limits import SignInRate
 from apps.accounts.models import User
-from apps.core.forms.base import Form
+from apps.accounts.views.common import ask, problem
 from apps.core.views.editing import bound
+
+_ask = partial(ask, template="accounts/entry.html")
 
 
 def for_nobody(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -41,10 +43,6 @@ def too_many(request: Any) -> HttpResponse | None:
     return response
 
 
-def problem(request: HttpRequest, message: str, status: int) -> HttpResponse:
-    return render(request, "core/problem.html", {"message": message}, status=status)
-
-
 def destination(request: HttpRequest) -> str:
     """The page of this site that the person was on the way to."""
     wanted = request.GET.get("next", "")
@@ -58,19 +56,6 @@ def enter(request: HttpRequest, person: User, means: str, onward: str) -> HttpRe
     return redirect(f"{reverse('account_code')}?{urlencode({'next': onward})}")
 
 
-def _page(
-    request: HttpRequest,
-    form: Form,
-    work: Callable[..., HttpResponse],
-    template: str = "accounts/entry.html",
-    **context: Any,
-) -> HttpResponse:
-    if form.is_bound and form.is_valid():
-        with form.showing_errors():
-            return work(**form.cleaned_data)
-    return render(request, template, {"form": form, **context}, status=400 if form.errors else 200)
-
-
 @for_nobody
 def sign_in(request: HttpRequest) -> HttpResponse:
     def work(username: str, password: str) -> HttpResponse:
@@ -82,11 +67,11 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"provider": settings.OIDC and settings.OIDC["name"]}
     if settings.HOME.is_demo:
         context |= {"demo_tasks": demo.DEMO_TASKS, "demo_password": demo.DEMO_PASSWORD}
-    return _page(
+    return _ask(
         request,
         SignInForm(**bound(request)),
         work,
-        "accounts/sign_in.html",
+        template="accounts/sign_in.html",
         title="Sign in",
         submit="Sign in",
         is_empty=not User.objects.exists(),
@@ -105,7 +90,7 @@ def code(request: HttpRequest) -> HttpResponse:
         return redirect(destination(request))
 
     form = CodeForm(**bound(request))
-    return _page(request, form, work, title="Enter your code", submit="Sign in")
+    return _ask(request, form, work, title="Enter your code", submit="Sign in")
 
 
 @login_not_required
@@ -128,7 +113,7 @@ def password_link(request: HttpRequest, pk: int, token: str) -> HttpResponse:
         messages.success(request, "Your password is set.")
         return response
 
-    return _page(
+    return _ask(
         request,
         ChoosePasswordForm(**bound(request), record=person),
         work,
@@ -148,7 +133,7 @@ def first_account(request: HttpRequest, token: str) -> HttpResponse:
         person = services.create_first_account(token, username, name, new_password)
         return enter(request, person, "one-time link", "/")
 
-    return _page(
+    return _ask(
         request,
         FirstAccountForm(**bound(request)),
         work,
