@@ -26,7 +26,7 @@ OF_CARBONS = Satellites(12.0, 45.0, 0.025)
 def memberships(fits: Sequence[Fit], spans_hz: Reals, homes: Sequence[int]) -> list[Reals]:
     """For each window, a row for each region with a 1 for each line whose centre it holds.
 
-    `homes` gives each region's window. A hump wider than the region is background, unless the
+    `homes` gives each region's window. A hump wider than a fifth of the region is background, unless the
     region holds nothing else.
     """
     result = []
@@ -34,7 +34,7 @@ def memberships(fits: Sequence[Fit], spans_hz: Reals, homes: Sequence[int]) -> l
         centres_hz, low, high = fit.lines.centres_hz, spans_hz[:, :1], spans_hz[:, 1:]
         held = (centres_hz >= low) & (centres_hz < high) & (np.array(homes) == index)[:, None]
         narrow = held & (
-            fit.lines.widths_hz < np.maximum((high - low) / 2, 3 * fit.window.width_hz)
+            fit.lines.widths_hz < np.maximum((high - low) / 5, 3 * fit.window.width_hz)
         )
         result.append(np.where(narrow.any(axis=1, keepdims=True), narrow, held).astype(float))
     return result
@@ -46,13 +46,14 @@ def without_satellites(
     """The memberships less the faint lines that lie where a strong signal has its satellites."""
     centres_hz = np.concatenate([fit.lines.centres_hz for fit in fits])
     counted = np.concatenate([member.any(axis=0) for member in members])
-    areas = np.abs(np.concatenate([fit.areas for fit in fits])) * counted
+    areas = np.concatenate([fit.areas for fit in fits]) * counted
 
     def are_satellites(fit: Fit) -> NDArray[np.bool_]:
         distance_hz = np.abs(fit.lines.centres_hz[:, None] - centres_hz)
         parents = (distance_hz > satellites.nearest_hz) & (distance_hz < satellites.farthest_hz)
         company = distance_hz < satellites.nearest_hz / 3
-        return np.asarray(company @ areas < satellites.largest_share * (parents @ areas))
+        most = satellites.largest_share * (parents @ areas)
+        return np.asarray(np.abs(company @ areas) < most)
 
     result = []
     for fit, member in zip(fits, members, strict=True):

@@ -2,11 +2,12 @@
 
     FID(t) = shim(t) · exp(Σ shape_m · b_m(t)) · Σ area_k · exp((2πi·centre_k − π·width_k)·t)
 
-Every factor is 1 at time zero, so each `area` is its line's whole integral. The lines of a window
-share `shape`: the phase, the Gaussian share and the asymmetry. All windows share `shim`.
+The shim and the shape leave the size of the FID at time zero alone, so each `area` is its line's
+whole integral. The lines of a window share `shape`: the phase, the Gaussian share and the
+asymmetry. All windows share `shim`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,7 +19,7 @@ BASELINE_DEGREE = 3
 # How far phase (rad), Gaussian share and asymmetry may be expected to stray from zero. This only
 # steadies weak lines: strong ones overrule it.
 SHAPE_SPREAD = np.array([0.1, 0.2, 0.3])
-SHIM_SPREAD = 0.1
+SHIM_SPREAD = 0.2
 _SHIM_KNOT_RATIO = 1.5
 
 
@@ -46,9 +47,15 @@ class Grid:
 
 
 class Window(Grid):
-    """A stretch of the spectrum with its own baseline, whose lines are near `width_hz` wide."""
+    """A stretch of the spectrum with its own baseline, whose lines are near `width_hz` wide.
 
-    def __init__(self, spectrum: Spectrum, span_hz: tuple[float, float], width_hz: float) -> None:
+    `sign` turns inverted lines upright.
+    """
+
+    def __init__(
+        self, spectrum: Spectrum, span_hz: tuple[float, float], width_hz: float, sign: float
+    ) -> None:
+        self.span_hz, self.sign = span_hz, sign
         first = max(int(span_hz[0] / spectrum.step_hz), 0)
         last = min(int(span_hz[1] / spectrum.step_hz) + 1, spectrum.heights.size)
         super().__init__(
@@ -56,11 +63,20 @@ class Window(Grid):
         )
         self.spectrum = spectrum
         self.width_hz = width_hz
-        self.heights = spectrum.heights[first:last]
+        self.heights = sign * spectrum.heights[first:last]
         self.variance = float(spectrum.noise_power[:4].mean())
+        # Apodisation has taken away some of the noise that `variance` allows for.
+        self.chi_square_of_noise = float(self.hz.size * spectrum.noise_power.mean() / self.variance)
         self.shape_terms = shape_terms(self.time_s, width_hz)
+        self._shim_bases: dict[tuple[float, ...], Complexes] = {}
         powers = np.vander(np.linspace(-1, 1, self.hz.size), BASELINE_DEGREE + 1)
         self._baselines = np.linalg.qr(powers)[0]
+
+    def shim_basis(self, shim: "Shim") -> Complexes:
+        key = (shim.width_hz, shim.terms.size, *shim.knots_s[:1])
+        if key not in self._shim_bases:
+            self._shim_bases[key] = shim.basis(self.time_s)
+        return self._shim_bases[key]
 
     def flatten(self, curves: Reals) -> Reals:
         """The curves less the baselines that fit them best."""
@@ -86,36 +102,46 @@ def shape_terms(time_s: Reals, width_hz: float) -> Complexes:
 
 @dataclass(frozen=True, eq=False)
 class Shim:
-    """The distortion that the field gives every line: smooth bumps in the FID's envelope.
+    """The distortion that the field gives every line; by default there is none.
 
-    The bumps lie at `knots_s`. `terms` holds their real heights, then their imaginary ones.
+    `terms` holds a Gaussian share and an asymmetry, as for a line `width_hz` wide, and then the
+    real and the imaginary heights of smooth bumps in the FID's envelope, which lie at `knots_s`.
     """
 
-    knots_s: Reals
-    terms: Reals
+    width_hz: float = 1.0
+    knots_s: Reals = field(default_factory=lambda: np.zeros(0))
+    terms: Reals = field(default_factory=lambda: np.zeros(0))
 
     @classmethod
-    def flat(cls, first_s: float = 1.0, last_s: float = 0.0) -> "Shim":
-        count = int(np.log(last_s / first_s) / np.log(_SHIM_KNOT_RATIO)) + 1 if last_s else 0
-        knots_s = last_s / _SHIM_KNOT_RATIO ** np.arange(max(count, 0))
-        return cls(knots_s, np.zeros(2 * knots_s.size))
+    def free(cls, width_hz: float, first_s: float, last_s: float) -> "Shim":
+        """A perfect shim that is ready to be fitted, with bumps between these times."""
+        count = max(int(np.log(last_s / first_s) / np.log(_SHIM_KNOT_RATIO) + 1), 0)
+        knots_s = last_s / _SHIM_KNOT_RATIO ** np.arange(count)
+        return cls(width_hz, knots_s, np.zeros(2 + 2 * count))
 
-    def bumps(self, time_s: Reals) -> Complexes:
+    def basis(self, time_s: Reals) -> Complexes:
+        """A row for each term."""
         distance = np.log(np.maximum(time_s, 1e-12) / self.knots_s[:, None])
         bumps = np.exp(-0.5 * (distance / np.log(_SHIM_KNOT_RATIO)) ** 2)
-        return np.concatenate([bumps, 1j * bumps])
-
-    def __call__(self, time_s: Reals) -> Complexes:
-        return np.asarray(1 + self.terms @ self.bumps(time_s))
+        rows = np.concatenate([shape_terms(time_s, self.width_hz)[1:], bumps, 1j * bumps])
+        return rows[: self.terms.size]
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """The non-linear parameters of a window. Widths are those of the Lorentzian part."""
+    """The non-linear parameters of a window. Widths are those of the Lorentzian part.
+
+    `spread` is the prior standard deviation of each term of `shape`.
+    """
 
     centres_hz: Reals
     widths_hz: Reals
-    shape: Reals
+    shape: Reals = field(default_factory=lambda: np.zeros(3))
+    spread: Reals = field(default_factory=SHAPE_SPREAD.copy)
+
+    def at(self, centres_hz: Reals, widths_hz: Reals) -> "Lines":
+        """Other lines of the same shape."""
+        return Lines(centres_hz, widths_hz, self.shape, self.spread)
 
 
 class Fit:
@@ -123,9 +149,9 @@ class Fit:
 
     def __init__(self, window: Window, lines: Lines, shim: Shim) -> None:
         self.window, self.lines, self.shim = window, lines, shim
-        envelope = np.exp(_bounded(lines.shape @ window.shape_terms))
-        self._unshimmed = window.waves(lines.centres_hz, lines.widths_hz) * envelope
-        self._fids = self._unshimmed * shim(window.time_s)
+        smooth, self._bumpy = _envelope(lines, window.shape_terms, shim, window.shim_basis(shim))
+        self._unbumped = window.waves(lines.centres_hz, lines.widths_hz) * smooth
+        self._fids = self._unbumped * self._bumpy
         self._curves = window.spectra(self._fids)
         self._flat = window.flatten(self._curves)
         gram = self._flat @ self._flat.T
@@ -134,7 +160,7 @@ class Fit:
         self.residual = window.flatten(window.heights) - self.areas @ self._flat
         self.chi_square = float(
             self.residual @ self.residual / window.variance
-            + np.sum((lines.shape / SHAPE_SPREAD) ** 2)
+            + np.sum((lines.shape / lines.spread) ** 2)
         )
 
     @property
@@ -142,23 +168,37 @@ class Fit:
         """The sum of the lines, without the baseline."""
         return np.asarray(self.areas @ self._curves)
 
+    @property
+    def heights(self) -> Reals:
+        """The height of each line on its own."""
+        return np.asarray(self.areas * self._curves.max(axis=1))
+
     def signal_on(self, grid: Grid) -> Reals:
         """The sum of the lines at other frequencies, or under another apodisation."""
         lines = self.lines
-        envelope = np.exp(_bounded(lines.shape @ shape_terms(grid.time_s, self.window.width_hz)))
-        fid = self.areas @ grid.waves(lines.centres_hz, lines.widths_hz)
-        return grid.spectra(fid * envelope * self.shim(grid.time_s))
+        terms = shape_terms(grid.time_s, self.window.width_hz)
+        smooth, bumpy = _envelope(lines, terms, self.shim, self.shim.basis(grid.time_s))
+        return grid.spectra(
+            self.areas @ grid.waves(lines.centres_hz, lines.widths_hz) * smooth * bumpy
+        )
 
     def jacobian(self, with_shim: bool) -> Reals:
         """A row for each area, centre, width and shape term, and then for the shim's terms."""
         window = self.window
         aged = self._fids * window.time_s * self.areas[:, None]
-        fids = [2j * np.pi * aged, -np.pi * aged, window.shape_terms * (self.areas @ self._fids)]
+        whole = self.areas @ self._fids
+        fids = [2j * np.pi * aged, -np.pi * aged, window.shape_terms * whole]
         if with_shim:
-            fids.append(self.shim.bumps(window.time_s) * (self.areas @ self._unshimmed))
+            basis = window.shim_basis(self.shim)
+            fids += [basis[:2] * whole, basis[2:] * (self.areas @ self._unbumped)]
         return np.concatenate([self._flat, window.flatten(window.spectra(np.concatenate(fids)))])
 
 
-def _bounded(exponent: Complexes) -> Complexes:
-    """A wild trial step must cost much, but not overflow."""
-    return np.asarray(np.minimum(exponent.real, 30.0) + 1j * exponent.imag)
+def _envelope(
+    lines: Lines, terms: Complexes, shim: Shim, basis: Complexes
+) -> tuple[Complexes, Complexes]:
+    """The two factors that turn Lorentzians into the lines: the smooth one, and the bumps."""
+    exponent = lines.shape @ terms + shim.terms[:2] @ basis[:2]
+    # A wild trial step must cost much, but not overflow.
+    smooth = np.exp(np.minimum(exponent.real, 30.0) + 1j * exponent.imag)
+    return smooth, 1 + shim.terms[2:] @ basis[2:]

@@ -1,7 +1,7 @@
-"""The spectrum as the fit sees it: no line broadening, and no more points than it has facts.
+"""The spectrum as the fit sees it, with no more points than it has facts.
 
-Least squares is best where the noise is white, so the broadening is undone. The FID ends in a
-short taper, which keeps the wiggles of a cut-off line out of its neighbours' windows.
+The FID ends in a short taper, which keeps the wiggles of a cut-off line out of its neighbours'
+windows. Lines are sought with the line broadening undone, where the noise is white.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,6 @@ _TAPER = 0.25
 _DECAYS_KEPT = 10.0
 _MOST_DECAYS_UNDONE = 10.0
 _NOISE_BLOCK = 128
-_KEPT_LB = 0.0
 
 
 @dataclass(frozen=True)
@@ -59,20 +58,21 @@ def recorded_apodisation(
     if acquisition.fid is not None and acquisition.axis.width_hz:
         points = acquisition.fid.shape[-1] - acquisition.group_delay
         end_s = min(end_s, (points - 0.5) / acquisition.axis.width_hz)
-    broadening_hz = start.processing.line_broadening_hz or 0.0
-    return Apodisation(end_s, 0.0 if is_stored(start, acquisition) else broadening_hz)
-
-
-def is_stored(start: Integration, acquisition: Acquisition) -> bool:
-    return start.processing.stored or acquisition.fid is None
+    return Apodisation(end_s, start.processing.line_broadening_hz or 0.0)
 
 
 def resample(
-    heights: Reals, step_hz: float, recorded: Apodisation, narrowest_hz: float, white: bool
+    heights: Reals,
+    step_hz: float,
+    recorded: Apodisation,
+    narrowest_hz: float,
+    *,
+    white: bool,
+    sharpened: bool,
 ) -> Spectrum:
     """`narrowest_hz` tells how long the signals last, and `white` that the FID's noise is white."""
     end_s = min(recorded.end_s, _DECAYS_KEPT / (np.pi * narrowest_hz))
-    undone_hz = min(recorded.broadening_hz, _MOST_DECAYS_UNDONE / (np.pi * end_s)) - _KEPT_LB
+    undone_hz = min(recorded.broadening_hz, _MOST_DECAYS_UNDONE / (np.pi * end_s)) * sharpened
     wanted = Apodisation(end_s, recorded.broadening_hz - undone_hz, _TAPER)
     span_hz = heights.size * step_hz
     size = min(spectrum_size(int(end_s * span_hz) + 1), heights.size)

@@ -1,13 +1,15 @@
 """Levenberg-Marquardt on the non-linear parameters of one window, or of all with their shim."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qlims.analysis.acquisition import Reals
-from qlims.analysis.signals.fitting.model import SHAPE_SPREAD, SHIM_SPREAD, Fit, Lines, Shim
+from qlims.analysis.signals.fitting.model import SHIM_SPREAD, Fit, Lines
+
+Flags = NDArray[np.bool_]
 
 _WIDEST_SHARE_OF_WINDOW = 0.3
 
@@ -29,10 +31,10 @@ class _Block:
         count = fit.areas.size
         # A line that fades away leaves its centre and width undefined; the window bounds them.
         vague = np.full(2 * count, np.ptp(fit.window.hz) ** -2.0)
-        prior = np.concatenate([np.zeros(count), vague, SHAPE_SPREAD**-2.0])
+        prior = np.concatenate([np.zeros(count), vague, fit.lines.spread**-2.0])
         own = np.arange(prior.size)
         curvature[own, own] = curvature[own, own] * (1 + 1e-10) + prior
-        gradient[own[-3:]] -= fit.lines.shape / SHAPE_SPREAD**2
+        gradient[own[-3:]] -= fit.lines.shape / fit.lines.spread**2
         return cls(jacobian, curvature, gradient, prior)
 
 
@@ -42,17 +44,30 @@ def chi_square(fits: Sequence[Fit]) -> float:
     return float(sum(fit.chi_square for fit in fits) + penalty)
 
 
+def excess(fits: Sequence[Fit]) -> float:
+    """The part of chi-square that noise does not account for."""
+    return max(chi_square(fits) - sum(fit.window.chi_square_of_noise for fit in fits), 0.0)
+
+
 def refine(
-    fits: Sequence[Fit], *, with_shim: bool = False, tolerance: float = 3e-3, steps: int = 15
+    fits: Sequence[Fit],
+    *,
+    with_shim: bool = False,
+    tolerance: float = 3e-3,
+    steps: int = 30,
+    hold_below: float = 0.0,
 ) -> list[Fit]:
-    """Descend until a step gains less than `tolerance` of what the noise does not explain."""
+    """Descend until a step gains less than `tolerance` of what the noise does not explain.
+
+    Lines under the share `hold_below` of their window's tallest keep their centres and widths.
+    """
     fits, damping = list(fits), 1e-4
     cost = chi_square(fits)
-    points = sum(fit.residual.size for fit in fits)
+    faint = [np.abs(fit.heights) < hold_below * fit.heights.max() for fit in fits]
     for _ in range(steps):
         blocks = [_Block.of(fit, with_shim) for fit in fits]
         for _ in range(7):
-            trial = _step(fits, blocks, damping)
+            trial = _step(fits, blocks, faint, damping)
             gain = cost - chi_square(trial)
             if gain > 0:
                 break
@@ -60,23 +75,25 @@ def refine(
         else:
             break
         fits, cost, damping = trial, cost - gain, damping / 10
-        if gain < tolerance * max(cost - points, 100.0):
+        if gain < tolerance * max(excess(fits), 100.0):
             break
     return fits
 
 
-def _step(fits: Sequence[Fit], blocks: Sequence[_Block], damping: float) -> list[Fit]:
+def _step(
+    fits: Sequence[Fit], blocks: Sequence[_Block], faint: Sequence[Flags], damping: float
+) -> list[Fit]:
     """Eliminate each window's own parameters, solve for the shim, and substitute back."""
     shim = fits[0].shim
     shared = blocks[0].gradient.size - blocks[0].prior.size
     reduced = np.eye(shared) / SHIM_SPREAD**2
     pull = -shim.terms[:shared] / SHIM_SPREAD**2
     solutions = []
-    for fit, block in zip(fits, blocks, strict=True):
+    for fit, block, still in zip(fits, blocks, faint, strict=True):
         own, count = block.prior.size, fit.areas.size
         matrix = block.curvature[:own, :own].copy()
-        extra = np.where(_at_limit(fit, block.gradient[:own]), 1e9, damping)
-        matrix[range(count, own), range(count, own)] *= 1 + extra[count:]
+        held = np.pad(_at_limit(fit, block.gradient[count : own - 3]) | np.tile(still, 2), (0, 3))
+        matrix[range(count, own), range(count, own)] *= 1 + np.where(held, 1e9, damping)
         coupling = block.curvature[:own, own:]
         solution = _solve(matrix, np.column_stack([block.gradient[:own], coupling]))
         reduced += block.curvature[own:, own:] - coupling.T @ solution[:, 1:]
@@ -85,7 +102,7 @@ def _step(fits: Sequence[Fit], blocks: Sequence[_Block], damping: float) -> list
         solutions.append(solution)
     change = np.linalg.solve(reduced, pull)
     if shared:
-        shim = Shim(shim.knots_s, shim.terms + change)
+        shim = replace(shim, terms=shim.terms + change)
     return [
         Fit(fit.window, _moved(fit, solution[:, 0] - solution[:, 1:] @ change), shim)
         for fit, solution in zip(fits, solutions, strict=True)
@@ -105,13 +122,11 @@ def _limits(fit: Fit) -> tuple[Reals, Reals]:
     return lowest, np.repeat([hz[-1] + 0.1 * span_hz, _WIDEST_SHARE_OF_WINDOW * span_hz], count)
 
 
-def _at_limit(fit: Fit, gradient: Reals) -> NDArray[np.bool_]:
+def _at_limit(fit: Fit, push: Reals) -> Flags:
+    """The centres and widths that the gradient pushes against a limit."""
     values = np.concatenate([fit.lines.centres_hz, fit.lines.widths_hz])
-    (lowest, highest), count = _limits(fit), fit.areas.size
-    held = np.zeros(gradient.size, dtype=bool)
-    push = gradient[count:-3]
-    held[count:-3] = ((values <= lowest) & (push < 0)) | ((values >= highest) & (push > 0))
-    return held
+    lowest, highest = _limits(fit)
+    return ((values <= lowest) & (push < 0)) | ((values >= highest) & (push > 0))
 
 
 def _moved(fit: Fit, change: Reals) -> Lines:
@@ -119,7 +134,7 @@ def _moved(fit: Fit, change: Reals) -> Lines:
     reach_hz = np.tile(np.maximum(lines.widths_hz, fit.window.width_hz), 2)
     values = np.concatenate([lines.centres_hz, lines.widths_hz])
     values = np.clip(values + np.clip(change[count:-3], -reach_hz, reach_hz), *_limits(fit))
-    return Lines(values[:count], values[count:], lines.shape + change[-3:])
+    return Lines(values[:count], values[count:], lines.shape + change[-3:], lines.spread)
 
 
 def significance(fit: Fit) -> Reals:
