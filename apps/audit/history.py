@@ -7,11 +7,14 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
+from django.utils.text import capfirst
+
 from apps.audit import wording
 from apps.audit.models import Action, Event
 from apps.audit.wording import Difference
 from apps.core.guards import column
 from apps.core.models import Record, is_record, part_models
+from qlims.blocks import Facts, Section, Table
 
 
 @dataclass
@@ -89,3 +92,19 @@ def as_it_stood(record: Record, moment: datetime) -> dict[str, list[dict[str, An
         else:
             table.setdefault(key, {}).update(event.new)
     return {name: [table[key] for key in sorted(table)] for name, table in rows.items() if table}
+
+
+def former_sections(record: Record, moment: datetime, people: wording.People) -> list[Section]:
+    """`as_it_stood`, for a page."""
+    sections = []
+    for table, rows in as_it_stood(record, moment).items():
+        values = [{d.label: d.new for d in wording.compare(table, {}, row, people)} for row in rows]
+        model = wording.models_by_table()[table]
+        if model is type(record):
+            sections.insert(0, Section(wording.table_name(table), [Facts([*values[0].items()])]))
+        else:
+            headings = list(dict.fromkeys(label for row in values for label in row))
+            cells = [[row.get(label, "") for label in headings] for row in values]
+            title = str(capfirst(model._meta.verbose_name_plural))
+            sections.append(Section(title, [Table(headings, cells)]))
+    return sections

@@ -5,6 +5,8 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
+from django.utils import timezone
 
 
 class Action(models.TextChoices):
@@ -93,3 +95,30 @@ class ChainLink(models.Model):
 
     def __str__(self) -> str:
         return f"Link {self.position}"
+
+
+class Verification(models.Model):
+    """A verification that was started from a page or the API. Its outcome is also on the trail."""
+
+    audited = False
+
+    id: int
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    started_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+    checkpoint = models.TextField(blank=True)
+    counts = models.JSONField(default=dict)
+    fault_count = models.PositiveIntegerField(default=0)
+    faults = models.JSONField(default=list)
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Verification {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("verification", args=[self.pk])
+
+    @property
+    def valid(self) -> bool | None:
+        """None unless it ran to its end."""
+        return self.fault_count == 0 if self.finished_at and not self.error else None

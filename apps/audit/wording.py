@@ -13,6 +13,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.text import Truncator, capfirst
 
+from apps.accounts.models import User
 from apps.audit.models import Action, Event
 from apps.audit.triggers import MASK, is_audited
 from apps.core import display, registry
@@ -20,6 +21,10 @@ from apps.core.fields import AttachmentField
 from apps.core.models import Part, is_record
 from apps.core.numbers import parse_number
 from qlims.blocks import Cell, Link
+
+# Names by the key of their account.
+People = Mapping[int, str]
+NOBODY: People = {}
 
 MAX_SHOWN = 300
 SOURCES = {"page": "Page", "api": "API"}
@@ -63,11 +68,18 @@ def column_label(table: str, column: str) -> str:
     return str(capfirst(field.verbose_name if field else column.replace("_", " ")))
 
 
-def headline(event: Event) -> str:
+def headline(event: Event, people: People = NOBODY) -> str:
     """What happened: "Lot changed"."""
     if event.action == Action.NOTE:
         return str(capfirst(event.subject))
-    return f"{table_name(event.subject)} {event.get_action_display().lower()}"
+    kind = table_name(event.subject)
+    if models_by_table().get(event.subject) is User:
+        kind = f"Account of {_person(int(event.row_key), people)}"
+    return f"{kind} {event.get_action_display().lower()}"
+
+
+def _person(key: int, people: People) -> str:
+    return people.get(key, f"person {key}")
 
 
 def source_name(event: Event) -> str:
@@ -82,11 +94,13 @@ def number_link(number: str) -> Cell:
     return Link(number, reverse(registry.resources[parsed[0]].route("detail"), args=[parsed[1]]))
 
 
-def differences(event: Event) -> list[Difference]:
-    return list(compare(event.subject, event.old, event.new))
+def differences(event: Event, people: People = NOBODY) -> list[Difference]:
+    return list(compare(event.subject, event.old, event.new, people))
 
 
-def compare(table: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Difference]:
+def compare(
+    table: str, old: Mapping[str, Any], new: Mapping[str, Any], people: People
+) -> Iterator[Difference]:
     """The values side by side, in the order of the table's fields, without the empty ones."""
     fields, model = fields_by_column(table), models_by_table().get(table)
     hidden = set(_BOOKKEEPING if model else ())
@@ -100,12 +114,12 @@ def compare(table: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Itera
         empty = all(value is False or value in (None, "", [], {}) for value in values)
         if column in given and column not in hidden and not (empty and not (old and new)):
             field = fields.get(column)
-            was, becomes = (shown(field, value) for value in values)
+            was, becomes = (shown(field, value, people) for value in values)
             typed = field is None or field.editable
             yield Difference(column_label(table, column), was, becomes, column, typed)
 
 
-def shown(field: Any, value: Any) -> Cell:
+def shown(field: Any, value: Any, people: People) -> Cell:
     """A value from the trail's JSON. `field` is None for a column that no longer exists."""
     if value in (None, "", MASK):
         return value or ""
@@ -115,8 +129,8 @@ def shown(field: Any, value: Any) -> Cell:
         return display.cell(value)
     if is_record(field.related_model):
         return number_link(field.related_model.number_of(value))
-    if field.is_relation:
-        return f"{capfirst(field.related_model._meta.verbose_name)} {value}"
+    if field.related_model is User:
+        return _person(value, people)
     if isinstance(field, AttachmentField) and "/" in value:
         return display.file_link(value)
     if isinstance(field, models.DateTimeField):

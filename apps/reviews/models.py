@@ -1,7 +1,7 @@
 """Records that QA reviews, and the steps of their review."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.conf import settings
 from django.db import models
@@ -61,6 +61,10 @@ class Reviewed(Record):
     @property
     def state_badge(self) -> Badge:
         return Badge(State(self.state).label, _TONES.get(self.state, "plain"))
+
+    @property
+    def later_revision(self) -> Self | None:
+        return type(self)._default_manager.filter(supersedes=self).first()
 
     def inputs(self) -> list[Record]:
         return [record for record in super().inputs() if record != self.supersedes]

@@ -88,8 +88,12 @@ class Case:
         return [*found, self.record]
 
     @cached_property
+    def checks(self) -> Sequence[Check]:
+        return self.record.checks()
+
+    @property
     def failed_checks(self) -> list[Check]:
-        return [check for check in self.record.checks() if check.status == "fail"]
+        return [check for check in self.checks if check.status == "fail"]
 
     @property
     def needs_justification(self) -> bool:

@@ -8,7 +8,7 @@ from apps.audit.wording import number_link
 from apps.core.display import cell_text, moment
 from apps.core.lineage import sources
 from apps.core.models import Record
-from apps.reviews.models import SIGNED, Decision, Meaning
+from apps.reviews.models import SIGNED, Decision, Meaning, Reviewed
 from qlims.blocks import Block, Cell, Section, Table, Text
 
 MAX_DIFFERENCES = 12
@@ -88,3 +88,11 @@ def _edit_rows(edit: Edit) -> Iterator[list[Cell]]:
 def _short(value: Cell, typed: bool) -> Cell:
     text = cell_text(value)
     return value if typed or len(text) <= MAX_VALUE else text[:MAX_VALUE] + "…"
+
+
+def review_section(record: Record) -> list[Section]:
+    """Every step of its review so far, for its page."""
+    if not isinstance(record, Reviewed):
+        return []
+    steps = list(Decision.objects.filter(record=record.number))
+    return [Section("Review and signatures", step_blocks(steps))] if steps else []

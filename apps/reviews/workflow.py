@@ -126,7 +126,7 @@ def revise(actor: Actor, record: R, reason: str) -> R:
     _require_text(reason=reason)
     with writing(actor, reason):
         stored = _in_state(lock(record), "revise")
-        if later := stored.revisions.first():  # type: ignore[attr-defined]
+        if later := stored.later_revision:
             raise Refusal(f"{later.number} already revises {stored.number}. Go on from there.")
         draft = _copy(stored, _NOT_COPIED)
         draft.supersedes, draft.revision = stored, stored.revision + 1

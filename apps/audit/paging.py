@@ -1,0 +1,60 @@
+"""Pages of a list that is too long to count."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework.request import Request
+from rest_framework.utils.urls import replace_query_param
+
+PAGE_SIZE = 50
+MAX_PAGE = 100_000
+PAGED = [OpenApiParameter("page", int)]
+
+
+@dataclass(frozen=True)
+class Page:
+    """Has what core/pager.html asks of a page."""
+
+    rows: Sequence[Any]
+    number: int
+    has_next: bool
+
+    @property
+    def has_previous(self) -> bool:
+        return self.number > 1
+
+    @property
+    def has_other_pages(self) -> bool:
+        return self.has_previous or self.has_next
+
+    @property
+    def previous_page_number(self) -> int:
+        return self.number - 1
+
+    @property
+    def next_page_number(self) -> int:
+        return self.number + 1
+
+
+def page_of(rows: QuerySet[Any, Any], asked: str | None, size: int = PAGE_SIZE) -> Page:
+    """The page whose number was asked for, or else the first."""
+    valid = asked and asked.isdecimal() and len(asked) < 9
+    number = min(max(int(asked), 1), MAX_PAGE) if asked and valid else 1
+    found = list(rows[(number - 1) * size : number * size + 1])
+    return Page(found[:size], number, len(found) > size)
+
+
+def paged_json(request: Request, page: Page, results: Sequence[Any]) -> dict[str, Any]:
+    """As the API's other lists, but without `count`."""
+
+    def url(number: int) -> str:
+        return replace_query_param(request.build_absolute_uri(), "page", number)
+
+    return {
+        "next": url(page.next_page_number) if page.has_next else None,
+        "previous": url(page.previous_page_number) if page.has_previous else None,
+        "results": results,
+    }

@@ -1,0 +1,57 @@
+"""Verification from a page or the API: at once for a short trail, and else as a job."""
+
+import logging
+from dataclasses import asdict
+
+from django.db import transaction
+from django.utils import timezone
+from procrastinate.contrib.django import app
+
+from apps.audit.chain import head, link_pending
+from apps.audit.checkpoints import Checkpoint, read_checkpoint
+from apps.audit.models import Verification
+from apps.audit.verification import Findings, verify
+from apps.core.access import Actor, require
+from apps.core.context import coming_from
+
+AT_ONCE_EVENTS = 5000
+
+log = logging.getLogger(__name__)
+
+
+def start_verification(actor: Actor, checkpoint: Checkpoint | None = None) -> Verification:
+    require(actor, "audit")
+    link_pending()
+    is_long = head()[0] > AT_ONCE_EVENTS
+    with transaction.atomic():
+        text = checkpoint.as_text() if checkpoint else ""
+        run = Verification.objects.create(started_by=actor, checkpoint=text)
+        if is_long:
+            verification_job.defer(key=run.pk)
+    if not is_long:
+        _carry_out(run)
+    return run
+
+
+@app.task(name="audit.verify")
+def verification_job(key: int) -> None:
+    with coming_from("job"):
+        _carry_out(Verification.objects.get(pk=key))
+
+
+def _carry_out(run: Verification) -> None:
+    def show(findings: Findings) -> None:
+        run.counts, run.fault_count = dict(findings.counts), findings.fault_count
+        run.save(update_fields=["counts", "fault_count"])
+
+    given = [read_checkpoint(run.checkpoint.encode(), "Checkpoint")] if run.checkpoint else []
+    try:
+        findings = verify(run.started_by, given, show)
+    except Exception as error:
+        log.exception("%s could not be finished.", run)
+        run.error = str(error).strip().partition("\n")[0] or type(error).__name__
+    else:
+        show(findings)
+        run.faults = [asdict(fault) for fault in findings.faults]
+    run.finished_at = timezone.now()
+    run.save()
