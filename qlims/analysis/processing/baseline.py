@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qlims.analysis.acquisition import Reals
+from qlims.analysis.processing.blocks import Spans
 
 DEFAULT_TERMS = 48
 MOST_TERMS = 256
@@ -31,6 +32,11 @@ def basis(low: Reals, high: Reals, terms: int) -> Reals:
     return np.column_stack([*columns, waves])[:, :terms]
 
 
+def summed_basis(spans: Spans, size: int, terms: int) -> Reals:
+    """Each term's sum over each span of a spectrum of `size` points."""
+    return basis(spans.low / size, spans.high / size, terms) * spans.length[:, None]
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The coefficients, with the baseline's last, and their covariance."""
@@ -50,37 +56,32 @@ def solve(design: Reals, data: Reals, variance: Reals, spread: Reals) -> Solutio
     level = float(np.abs(data).max(initial=0.0) + np.sqrt(variance.max(initial=1e-200)))
     fixed = spread.size + min(terms, _FIRST_WAVE)
     scale = np.concatenate([spread, np.full(terms, 3 * level)])
-    weight = 1 / np.sqrt(variance)
-    whitened = design * weight[:, None] * scale
-    normal = whitened.T @ whitened
-    projection = whitened.T @ (data * weight)
-    shrink = np.ones(scale.size)
-    if fixed < scale.size:
-        shrink[fixed:] = _wave_sizes(normal, projection, fixed)
-    covariance = _inverse(normal * shrink * shrink[:, None])
-    values = covariance @ (projection * shrink)
-    scale *= shrink
-    return Solution(values * scale, covariance * scale * scale[:, None])
+    # Orthogonal steps throughout: normal equations would square a range of seven decades.
+    weighted = np.column_stack([design * scale, data]) / np.sqrt(variance)[:, None]
+    count = scale.size
+    priors = np.eye(count + 1)
+    priors[fixed:] = 0.0
+    rows = fixed + max(count + 1 - fixed - data.size, 0)
+    triangle = np.linalg.qr(np.vstack([weighted, priors[:rows]]), mode="r")
+    if fixed < count:
+        sizes = _wave_sizes(triangle[fixed:count, fixed:count], triangle[fixed:count, count])
+        triangle[:, fixed:count] *= sizes
+        scale[fixed:] *= sizes
+        waves = np.vstack([triangle[fixed:, fixed:], np.eye(sizes.size, sizes.size + 1)])
+        triangle[fixed:, fixed:] = np.linalg.qr(waves, mode="r")
+    root = scale[:, None] * np.linalg.inv(triangle[:count, :count])
+    return Solution(root @ triangle[:count, count], root @ root.T)
 
 
-def _inverse(normal: Reals) -> Reals:
-    """The inverse of normal + 1, balanced first since the columns span many decades."""
-    balance = 1 / np.sqrt(np.diag(normal) + 1)
-    balanced = normal * balance * balance[:, None]
-    np.fill_diagonal(balanced, 1 + 1e-13)
-    return np.asarray(np.linalg.inv(balanced) * balance * balance[:, None])
-
-
-def _wave_sizes(normal: Reals, projection: Reals, fixed: int) -> Reals:
-    carried = normal[fixed:, :fixed] @ _inverse(normal[:fixed, :fixed])
-    left_normal = normal[fixed:, fixed:] - carried @ normal[:fixed, fixed:]
-    left_projection = projection[fixed:] - carried @ projection[:fixed]
+def _wave_sizes(triangle: Reals, data: Reals) -> Reals:
+    """The prior size of each wave, from what the other columns leave of waves and data."""
+    left_normal, left_projection = triangle.T @ triangle, data @ triangle
     order = np.arange(1, left_projection.size + 1)
     shapes = np.exp(-order / np.array(_ROLL_OFFS)[:, None]) / (4.0 + order**2)
     strengths, directions = np.linalg.eigh(left_normal * shapes[:, None] * shapes[:, :, None])
     seen = np.einsum("sk,skj->sj", left_projection * shapes, directions) ** 2
     power = _AMPLITUDES[:, None, None] ** 2
-    gain = 1 + power * np.maximum(strengths, 1e-14 * strengths.max(initial=0.0))
+    gain = 1 + power * np.maximum(strengths, 1e-15 * strengths.max(axis=1, keepdims=True))
     evidence = (power * seen / gain - np.log(gain)).sum(axis=2)
     # The mean over the plausible choices, not the best one, so that results never jump.
     chance = np.exp((evidence - evidence.max()) / 2)

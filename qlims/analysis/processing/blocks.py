@@ -1,13 +1,12 @@
 """Split a spectrum into clusters of lines and the blocks of baseline between them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.lines import Lines
-from qlims.analysis.processing.noise import Noise
-from qlims.analysis.processing.spectrum import Spectrum, Sums
+from qlims.analysis.processing.spectrum import Spectrum
 
 _EVEN_BLOCKS = 128
 _EDGE = 0.01
@@ -44,7 +43,7 @@ def clusters_of(lines: Lines, spectrum: Spectrum) -> Spans:
     """Where the lines' own shapes matter: 2 to 6 widths to each side, more for the stronger."""
     narrow = ~lines.hump
     half_widths = np.clip(4 * np.log10(lines.strength[narrow]), 4, 12)
-    margin = half_widths * lines.half_width[narrow] + 2 * spectrum.size / spectrum.decay.size
+    margin = half_widths * lines.half_width[narrow] + 3 * spectrum.size / spectrum.decay.size
     least_gap = 6 * lines.usual_half_width
     while True:
         clusters = _merged(
@@ -96,34 +95,3 @@ def free_blocks(lines: Lines, clusters: Spans, spectrum: Spectrum) -> Spans:
     )
     free = ~in_cluster & (blocks.length > min(shortest, longest / 2))
     return Spans(blocks.low[free], blocks.high[free])
-
-
-def rescaled(lines: Lines, clusters: Spans, sums: Sums, noise: Noise) -> Lines:
-    """Scale and turn each cluster's lines so that they have the sum that the spectrum has.
-
-    Both sums are taken above the chord between the cluster's ends, which removes the baseline.
-    """
-    narrow = np.flatnonzero(~lines.hump)
-    if not narrow.size:
-        return lines
-    amplitude = lines.area * np.exp(1j * np.angle(lines.group_amplitude()))[lines.group]
-    cluster = np.clip(np.searchsorted(clusters.low, lines.position[narrow]) - 1, 0, None)
-    end = np.full(clusters.low.size, np.inf)
-    np.minimum.at(end, cluster, 3 * lines.half_width[narrow] + 1)
-    end = np.minimum(end, clusters.length / 4)
-    limits = np.array([clusters.low, clusters.low + end, clusters.high - end, clusters.high])
-    chord = 1 - clusters.length / (2 * end)
-    weights = np.array([chord, np.ones_like(chord), chord])
-
-    parts = sums.between(limits[:-1], limits[1:])
-    seen = (weights * parts).sum(axis=0)
-    offset = limits[:, cluster] - lines.position[narrow]
-    shares = np.diff(np.log(lines.half_width[narrow] + 1j * offset), axis=0) / (1j * np.pi)
-    expected = np.zeros(seen.size, dtype=np.complex128)
-    np.add.at(expected, cluster, amplitude[narrow] * (weights[:, cluster] * shares).sum(axis=0))
-
-    slope_doubt = 0.05 * np.abs(parts[2] - parts[0]) * chord
-    doubt = 4 * noise.density * clusters.length**2 / end + slope_doubt**2
-    factor = (seen * np.conj(expected) + doubt) / (np.abs(expected) ** 2 + doubt)
-    amplitude[narrow] *= (np.clip(np.abs(factor), 0.1, 10) * np.exp(1j * np.angle(factor)))[cluster]
-    return replace(lines, amplitude=amplitude)

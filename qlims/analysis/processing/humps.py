@@ -7,26 +7,26 @@ from qlims.analysis.processing.blocks import Spans
 from qlims.analysis.processing.lines import Lines
 
 _NARROWEST = 8.0
-_FEWEST_BLOCKS = 4.0
 _SITES = 6
 _WIDTHS = 5
 _OFFSETS = np.array([-1.5, -0.7, 0.0, 0.7, 1.5])
 _LEAST_GAIN = 30.0
+_LEAST_SHARE = 0.4
 
 
 def hidden_hump(
     lines: Lines,
     blocks: Spans,
-    design: Reals,
-    covariance: Reals,
     residual: Reals,
     variance: Reals,
+    imitation: tuple[Reals, Reals] | None,
     size: int,
 ) -> tuple[float, float, float] | None:
     """Position, half width and area of the Lorentzian that best explains a fit's residual.
 
-    It counts only with what the fit's own terms cannot imitate, and must remove a good part of
-    the whole misfit, so that a spectrum which fits nowhere well does not fill up with humps.
+    It must remove a good part of the whole misfit, so that a spectrum which fits nowhere well
+    does not fill up with humps. `imitation` is the fit's design and covariance, where its own
+    terms will have taken up part of a hump.
     """
     misfit = float(residual**2 @ (1 / variance))
     narrowest = _NARROWEST * lines.usual_half_width
@@ -39,15 +39,21 @@ def hidden_hump(
 
     shapes = blocks.lorentzian_share(position, half_width)
     weighted = shapes / variance[:, None]
-    imitated = design.T @ weighted
     whole = np.einsum("bc,bc->c", shapes, weighted)
-    own = whole - np.einsum("pc,pc->c", imitated, covariance @ imitated)
+    own = whole
+    if imitation is not None:
+        design, covariance = imitation
+        imitated = design.T @ weighted
+        own = whole - np.einsum("pc,pc->c", imitated, covariance @ imitated)
     area = residual @ weighted / np.maximum(own, 1e-6 * whole)
     gain = np.maximum(area, 0.0) * (residual @ weighted)
+    # A misfit confined to a block or two is a weak narrow line, not a hump.
     votes = np.maximum(residual[:, None] * weighted, 0.0)
-    # One or two stray blocks hold a weak narrow line, not a hump.
-    gain *= votes.sum(axis=0) ** 2 > _FEWEST_BLOCKS * (votes**2).sum(axis=0)
+    total = votes.sum(axis=0) ** 2
+    gain *= (total > 1.5 * (votes**2).sum(axis=0)) & (
+        total > 2 * narrowest / blocks.length @ votes**2
+    )
     best = int(np.argmax(gain))
-    if gain[best] < max(_LEAST_GAIN, 0.15 * misfit):
+    if gain[best] < max(_LEAST_GAIN, _LEAST_SHARE * misfit):
         return None
     return float(position[best]), float(half_width[best]), float(area[best])

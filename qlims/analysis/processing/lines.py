@@ -5,7 +5,7 @@ the baseline and makes tails fall as the cube of the distance, so each peak of t
 a line, and the slope of the phase across it tells how fast the line decays.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,7 +35,7 @@ class Lines:
 
     `amplitude` is the area with its phase, and `strength` the height over the noise. Lines of
     one multiplet share a `group`. A `hump` is so much broader than the rest that other signals
-    may stand on it.
+    may stand on it. `resolution` is the least half width that the FID's length can show.
     """
 
     position: Reals
@@ -44,6 +44,8 @@ class Lines:
     strength: Reals
     group: Indices
     hump: Flags
+    usual_half_width: float
+    resolution: float
 
     @cached_property
     def area(self) -> Reals:
@@ -51,10 +53,6 @@ class Lines:
 
     def by_group(self, values: Reals) -> Reals:
         return np.asarray(np.bincount(self.group, values), dtype=np.float64)
-
-    @cached_property
-    def usual_half_width(self) -> float:
-        return _usual(self.half_width, self.strength)
 
     def with_hump(self, position: float, half_width: float, amplitude: complex) -> "Lines":
         at = int(np.searchsorted(self.position, position))
@@ -65,6 +63,8 @@ class Lines:
             np.insert(self.strength, at, _THRESHOLD),
             np.insert(self.group, at, self.group.max(initial=-1) + 1),
             np.insert(self.hump, at, True),
+            self.usual_half_width,
+            self.resolution,
         )
 
     def group_amplitude(self) -> Complexes:
@@ -119,9 +119,21 @@ def find_lines(spectrum: Spectrum, noise: Noise) -> Lines:
         found = _combined(found, _lines_at_scale(spectrum, noise, length), blur)
     found = found.pick(np.argsort(-np.abs(found.amplitude), kind="stable")[:_MOST_LINES])
     found = found.pick(np.argsort(found.position, kind="stable"))
-    half_width = found.half_width + spectrum.broadening_hz / (2 * spectrum.step_hz)
+    broadening = spectrum.broadening_hz / (2 * spectrum.step_hz)
+    found = replace(found, half_width=found.half_width + broadening)
+    resolution = spectrum.size / spectrum.decay.size / 2
+    usual = max(_usual(found.half_width, found.strength), resolution)
     reach = _MULTIPLET_REACH_HZ / spectrum.step_hz
-    return _grouped(found.position, half_width, found.amplitude, found.strength, reach)
+    return _grouped(_without_envelopes(found, usual), usual, resolution, reach)
+
+
+def _without_envelopes(peaks: _Peaks, usual: float) -> _Peaks:
+    """Drop broad peaks that may be only the outline of the narrow lines on them."""
+    broad, area = peaks.half_width > _BROAD * usual, np.abs(peaks.amplitude)
+    under = np.abs(peaks.position[broad, None] - peaks.position) < 2 * peaks.half_width[broad, None]
+    keep = ~broad
+    keep[broad] = under @ (area * ~broad) < 0.3 * area[broad]
+    return peaks.pick(keep)
 
 
 def _combined(fine: _Peaks, coarse: _Peaks, blur: float) -> _Peaks:
@@ -183,14 +195,14 @@ def _peaks(magnitude: Reals, rms: float) -> Indices:
     return index[np.argsort(-magnitude[index], kind="stable")[:_MOST_LINES]]
 
 
-def _grouped(
-    position: Reals, half_width: Reals, amplitude: Complexes, strength: Reals, reach: float
-) -> Lines:
+def _grouped(peaks: _Peaks, usual: float, resolution: float, reach: float) -> Lines:
     """Join each line to the largest near it, and even out the widths within a multiplet."""
+    position, half_width, amplitude, strength = vars(peaks).values()
     if not position.size:
-        return Lines(position, half_width, amplitude, strength, np.zeros(0, np.intp), strength > 0)
+        group = np.zeros(0, dtype=np.intp)
+        return Lines(position, half_width, amplitude, strength, group, group > 0, usual, resolution)
     area = np.abs(amplitude)
-    hump = (half_width > _BROAD * _usual(half_width, strength)) & (strength > 3 * _THRESHOLD)
+    hump = (half_width > _BROAD * usual) & (strength > 3 * _THRESHOLD)
     hump &= area >= np.sort(area * hump)[-_MOST_HUMPS:][0]
 
     limit = np.maximum(reach, 5 * np.minimum(half_width[:, None], half_width))
@@ -204,4 +216,6 @@ def _grouped(
     shared = (np.bincount(group, strength * half_width) / np.bincount(group, strength))[group]
     alike = np.abs(np.log(half_width / shared)) < np.log(2)
     evened = np.where(alike, shared, half_width)
-    return Lines(position, evened, amplitude * evened / half_width, strength, group, hump)
+    return Lines(
+        position, evened, amplitude * evened / half_width, strength, group, hump, usual, resolution
+    )

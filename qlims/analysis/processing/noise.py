@@ -36,12 +36,11 @@ def measure_noise(spectrum: Spectrum) -> Noise:
     values, size = spectrum.values, spectrum.size
     floor = _FLOOR * max(float(np.abs(values.view(np.float64)).max()), 1e-100)
     length = max(size // _BLOCKS, 1)
-    rms = max(_quiet_rms(values[:: max(length // 4, 1)]), floor)
+    broadening = spectrum.broadening_hz / spectrum.step_hz
+    apart = max(min(max(length, int(8 * broadening)), size // 128), 1)
+    rms = max(_quiet_rms(values, apart), floor)
     blocks = values[: size - size % length].reshape(-1, length).sum(axis=1)
-    # Differences of blocks see the FID's noise at this time, already damped by the broadening.
-    time_s = 0.45 / (length * spectrum.step_hz)
-    damping = np.exp(-min(np.pi * spectrum.broadening_hz * time_s, 1.5))
-    density = max(_quiet_rms(blocks) / damping, floor) ** 2 / length
+    density = max(_quiet_rms(blocks) / _damping(broadening / length), floor) ** 2 / length
     lead_in = spectrum.lead_in
     if lead_in.size < 16:
         return Noise(rms, density)
@@ -55,9 +54,17 @@ def measure_noise(spectrum: Spectrum) -> Noise:
     return Noise(rms, density / already_counted, noise.lead_in_share, lead_in_length)
 
 
-def _quiet_rms(values: Complexes) -> float:
+def _damping(broadening: float) -> float:
+    """How much a broadening, in block lengths, lowers the third differences of blocks."""
+    time = np.linspace(0.025, 5.975, 120)
+    weight = np.sinc(time) ** 2 * np.sin(np.pi * time) ** 6
+    return float(np.sqrt(weight @ np.exp(-2 * np.pi * min(broadening, 2) * time) / weight.sum()))
+
+
+def _quiet_rms(values: Complexes, apart: int = 1) -> float:
     """The rms of one channel, from third differences over the stretches that hold no signal."""
-    power = np.abs(np.diff(values, 3)) ** 2 / 40
+    rows = values[: values.size - values.size % apart].reshape(-1, apart)[:, :: -(-apart // 4)]
+    power = (np.abs(np.diff(rows, 3, axis=0)) ** 2).mean(axis=1) / 40
     count = max(min(_STRETCHES, power.size // 16), 1)
     stretches = power[: power.size - power.size % count].reshape(count, -1).mean(axis=1)
     # The filter may silence both ends, and signals only ever add.

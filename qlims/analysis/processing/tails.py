@@ -35,7 +35,7 @@ class Terms:
 class Tails:
     """The lines as they stand under one phase correction.
 
-    The coefficients are: the errors of both phase orders; the Lorentzian share common to all
+    The coefficients are: the phase error at `pivot` and its slope; the Lorentzian share common to all
     lines; the tail and the phase of each of the `free` groups; and the width and the position
     of each hump. `area` is signed, and `stray` marks the groups that are far out of phase.
     `share` is the expected size of each line's tail, and `shape_doubt` what no coefficient can
@@ -44,6 +44,7 @@ class Tails:
 
     lines: Lines
     size: int
+    pivot: float
     area: Reals
     free: Indices
     stray: Reals
@@ -74,13 +75,17 @@ class Tails:
         squared = np.maximum(offset * offset - length * length / 4, 0.0) + lines.half_width**2
         density = length / np.pi / squared
         absorption, dispersion = density * lines.half_width, density * offset
+        dispersion /= 1 + length * length / 6 / squared
         hump = lines.hump
         absorption[:, hump], dispersion[:, hump] = _shares(
             blocks, lines.position[hump], lines.half_width[hump]
         )
         # Shim and unresolved structure bend a tail the more, the closer it is to its line.
-        nearness = np.where(hump, 0.0, 4 * lines.half_width) ** 2 / squared
-        doubt = (absorption * (self.shape_doubt + nearness)) @ lines.area
+        width = np.maximum(lines.half_width, lines.resolution)
+        nearness = np.where(hump, 0.0, 4 * width) ** 2 / squared
+        doubt = (absorption * (self.shape_doubt + nearness)) @ (
+            lines.area * width / lines.half_width
+        )
         return self._terms(blocks, absorption, dispersion, doubt)
 
     def in_regions(self, regions: Spans, owned: Reals) -> Terms:
@@ -118,12 +123,17 @@ class Tails:
         shape = offset / np.pi / (offset**2 + (4 * lines.half_width[chosen] + blur) ** 2)
         return np.asarray(shape @ (self.area * sine[lines.group])[chosen])
 
+    def phase_error(self, values: Reals) -> Phase:
+        """The error of the common phase, held to what a linear model can tell."""
+        at_pivot, slope = np.clip(values[0], -0.5, 0.5), np.clip(values[1], -3.0, 3.0)
+        return Phase(float(at_pivot - slope * self.pivot), float(slope))
+
     def phase_errors(self, values: Reals) -> Reals:
         """The angle by which each line is out of absorption, given the coefficients."""
         lines = self.lines
         own = np.zeros(self.stray.size)
         own[self.free] = values[self.own_phases]
-        common = values[0] + values[1] * (lines.position / self.size - 0.5)
+        common = values[0] + values[1] * (lines.position / self.size - 0.5 - self.pivot)
         sine = own[lines.group] + common * (1 - self.stray[lines.group])
         return np.arcsin(np.clip(sine, -1, 1))
 
@@ -131,12 +141,14 @@ class Tails:
         lines, area, hump = self.lines, self.area, self.lines.hump
         in_phase = area * (1 - self.stray[lines.group])
         members = (lines.group[:, None] == self.free) * area[:, None]
-        x = lines.position / self.size - 0.5
+        x = lines.position / self.size - 0.5 - self.pivot
+        # A peak at the threshold may be noise, which would hold the phase where it is.
+        sure = in_phase * np.clip(lines.by_group(lines.strength)[lines.group] / 6 - 1, 0, 1)
         limits = np.array([spans.low, spans.high])[:, :, None] - lines.position[hump]
         gamma = lines.half_width[hump]
         pole = area[hump] * gamma / np.pi * np.diff(1 / (gamma + 1j * limits), axis=0)[0]
         columns = [
-            dispersion @ np.column_stack([in_phase, in_phase * x]),
+            dispersion @ np.column_stack([sure, sure * x]),
             absorption @ (in_phase * ~hump),
             absorption @ members,
             dispersion @ members,
@@ -147,7 +159,7 @@ class Tails:
         return Terms(expected, np.column_stack(columns), doubt)
 
 
-def tails_under(lines: Lines, phase: Phase, size: int) -> Tails:
+def tails_under(lines: Lines, phase: Phase, pivot: float, size: int) -> Tails:
     turned = lines.group_amplitude() * np.exp(1j * phase.at(lines.group_position(), size))
     strength = np.sqrt(lines.by_group(lines.strength**2))
     area = lines.by_group(lines.area)
@@ -167,7 +179,9 @@ def tails_under(lines: Lines, phase: Phase, size: int) -> Tails:
     share = np.where(lines.hump, 1.0, _LORENTZIAN_SHARE * np.sqrt(resolved))
     guessed = np.sqrt(0.2**2 + (3 / lines.strength) ** 2 + (1 - np.sqrt(resolved)) ** 2)
     doubt = np.where(fitted, _FITTED_SHAPE_DOUBT, guessed)
-    return Tails(lines, size, lines.area * sign[lines.group], free, stray * 1.0, share, doubt)
+    return Tails(
+        lines, size, pivot, lines.area * sign[lines.group], free, stray * 1.0, share, doubt
+    )
 
 
 def _shares(spans: Spans, position: Reals, half_width: Reals) -> tuple[Reals, Reals]:

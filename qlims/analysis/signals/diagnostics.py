@@ -92,7 +92,7 @@ def _baseline(sums: Summed, areas: Sequence[Area], found: Flags) -> Check:
 def _of_region(
     background: Background, regions: Spans, sums: Summed, index: int, area: Area, plain: bool
 ) -> Iterator[Check]:
-    name, lines = label(area.region), background.tails.lines
+    name, lines = label(area.region), background.lines
     low, high = regions.low[index], regions.high[index]
     if area.area < 0:
         message = f"The signal at {name} is inverted, so its area is negative."
@@ -120,7 +120,7 @@ def _of_region(
         yield Check("tails", "warn", message, lost, _TAIL_LIMIT)
 
     broad = lines.hump & (lines.half_width > 5 * lines.usual_half_width)
-    broad &= inside > _HUMP_LIMIT * size
+    broad &= (inside > _HUMP_LIMIT * size) & (lines.half_width < 2 * (high - low))
     if broad.any() and (owned & ~lines.hump) @ lines.area > 0.2 * size:
         share = float(inside @ broad / size)
         counted = plain or (broad & owned).any()

@@ -47,7 +47,7 @@ def integrate(
 
     drawn = Spans(*spectrum.position(limits_ppm))
     most = (processing.drift_ppm or 0.0) / spectrum.step_ppm
-    moves = followed(background.tails.lines, drawn, most, spectrum.size)
+    moves = followed(background.lines, drawn, most, spectrum.size)
     spans = Spans(drawn.low + moves, drawn.high + moves)
     moves_ppm = moves * spectrum.step_ppm
     applied = [

@@ -17,7 +17,9 @@ _SATELLITE = 0.0107 / 2 / (1 - 0.0107)
 _COUPLING_RANGE_HZ = (112.0, 224.0)
 _ISOTOPE_SHIFT_PPM = -0.002
 _MOST_GROUPS = 40
-_NO_SATELLITES = 0.003
+# Support for a coupling, against 1 for an exact copy of the multiplet.
+_HIDDEN = 0.02
+_SPLIT = 0.006
 _SPLIT_HZ = 8.0
 
 
@@ -25,11 +27,11 @@ def satellite_corrections(
     background: Background, regions: Spans, owned: Reals, areas: Reals, has_satellites: Reals
 ) -> tuple[Reals, Reals]:
     """What to add to each region's area, and the covariance of that."""
-    lines = background.tails.lines
+    lines = background.lines
     modelled = owned @ lines.area
     scale = np.clip(np.abs(areas) / np.maximum(modelled, 1e-300), 0.0, 5.0)
     is_owned = owned.sum(axis=0)
-    area = background.tails.area * (1 - is_owned + scale @ owned) * _SATELLITE
+    area = background.fit.tails.area * (1 - is_owned + scale @ owned) * _SATELLITE
     area *= (1 - is_owned + has_satellites @ owned) * (is_owned.astype(bool) | ~lines.hump)
     size = lines.by_group(np.abs(area))
 
@@ -48,7 +50,7 @@ def satellite_corrections(
 def _one_group(
     background: Background, regions: Spans, owned: Reals, members: Indices, area: Reals
 ) -> tuple[Reals, Reals]:
-    spectrum, lines = background.spectrum, background.tails.lines
+    spectrum, lines = background.spectrum, background.lines
     position = lines.position[members]
     main = members[np.argmax(np.abs(area))]
     nearest, farthest = np.array(_COUPLING_RANGE_HZ) / (2 * spectrum.step_hz)
@@ -69,7 +71,8 @@ def _one_group(
     )
     chance = _prior(spectrum.ppm[int(lines.position[main])], distance, background)
     chance *= np.outer(*_support(background, members, main, area, distance))
-    chance /= chance.sum() + (0.0 if owned.any() else _NO_SATELLITES)
+    width_hz = 2 * lines.half_width[main] * spectrum.step_hz
+    chance /= chance.sum() + (0.0 if owned.any() else _HIDDEN**2 * _odds_of_none(area, width_hz))
     of_below, of_above = chance.sum(axis=1), chance.sum(axis=0)
     mean = below @ of_below + above @ of_above
     mixed = below @ chance @ above.T
@@ -77,11 +80,22 @@ def _one_group(
     return mean, square - np.outer(mean, mean)
 
 
+def _odds_of_none(area: Reals, width_hz: float) -> float:
+    """Against a signal outside the regions having satellites: a broad singlet is water or OH."""
+    is_multiplet = np.count_nonzero(np.abs(area) > 0.2 * np.abs(area).max()) > 1
+    return 0.2 if is_multiplet else float(np.clip(width_hz**2, 2.0, 50.0))
+
+
+def _likeness(size: Reals, spread: float) -> Reals:
+    """1 for the size of one satellite, falling as Student's t with eight degrees of freedom."""
+    return (1 + np.minimum(np.abs(size - 1) / spread, 1e3) ** 2 / 8) ** -4.5
+
+
 def _landing(
     background: Background, regions: Spans, members: Indices, area: Reals, shift: Reals
 ) -> Reals:
     """The satellite's area that each region (row) has counted, at each shift (column)."""
-    lines = background.tails.lines
+    lines = background.lines
     at = lines.position[members][:, None] + shift
     half_width = lines.half_width[members][:, None]
     # A satellite that was found as a line has gone, tails and all, to the region of its centre.
@@ -121,7 +135,7 @@ def _support(
     background: Background, members: Indices, main: int, area: Reals, distance: Reals
 ) -> tuple[Reals, Reals]:
     """How well the spectrum agrees with a satellite at each distance, below and above: 0 to 1."""
-    lines = background.tails.lines
+    lines = background.lines
     strongest = np.argsort(-np.abs(area), kind="stable")[:8]
     position, weight = lines.position[members[strongest]], area[strongest]
     narrow = 1.5 * lines.half_width[main]
@@ -135,16 +149,16 @@ def _support(
         """The pattern's height above its flanks, in satellites, and the noise of that."""
         at = np.interp(shift[:, None] + half * np.array([-2, -1, 1, 2]), grid, running)
         height = at @ np.array([1, -2, 2, -1])
-        one = _SATELLITE * abs(height[0]) + 1e-300
+        one = _SATELLITE * abs(height[0]) + 1e-100
         return height[1:] / one, np.sqrt(
             4 * half * background.noise.density * weight @ weight
         ) / one
 
     sharp, sharp_noise = copy_size(narrow)
     blurred, blurred_noise = copy_size(wide)
-    exact = (1 + (sharp - 1) ** 2 / (3 * (0.12**2 + min(sharp_noise, 1e3) ** 2))) ** -2
+    exact = _likeness(sharp, np.hypot(0.12, sharp_noise))
     # Strong coupling splits a satellite, and another signal may hide it.
-    split = (1 + (blurred - 1) ** 2 / (3 * (0.15**2 + min(blurred_noise, 1e3) ** 2))) ** -2
+    split = _likeness(blurred, np.hypot(0.15, blurred_noise))
     hidden = np.maximum(np.abs(sharp) - 3 * sharp_noise, np.abs(blurred) - 3 * blurred_noise) > 1.8
-    support = np.maximum(np.maximum(exact, 0.03 * split), 0.05 * hidden) + 1e-4
+    support = np.maximum(np.maximum(exact, _SPLIT * split), _HIDDEN * hidden) + 1e-4
     return support[: distance.size], support[distance.size :]

@@ -11,6 +11,7 @@ from qlims.analysis.signals.satellites import satellite_corrections
 
 # A hump that spills further out of a region than this is background to it.
 _LEAST_SHARE_OF_HUMP = 1 / 3
+_OWN_PART_OF_HUMP = 0.7
 # What no spectrum shows: the spread of 13C abundance, the filter's ripple, the line shape.
 _LEAST_RELATIVE_U = 5e-5
 
@@ -33,7 +34,7 @@ class Summed:
 def summed(background: Background, regions: Spans, has_satellites: Reals | None) -> Summed:
     owned = _ownership(background, regions)
     terms = background.in_regions(regions, owned)
-    solution = background.solution
+    solution = background.fit.solution
     areas = background.sums.between(regions.low, regions.high).real
     areas = areas - terms.expected - terms.columns @ solution.values
 
@@ -42,7 +43,10 @@ def summed(background: Background, regions: Spans, has_satellites: Reals | None)
     noise_variance = noise.density * regions.length * excess
     carried = terms.columns @ solution.covariance
     model = carried @ terms.columns.T + np.diag(terms.doubt**2 + _misfit(background, regions) ** 2)
-    covariance = model + np.diag(noise_variance + (_LEAST_RELATIVE_U * areas) ** 2)
+    unphased = 1 - np.cos(background.phase_errors(owned))
+    covariance = model + np.diag(
+        noise_variance + (np.hypot(_LEAST_RELATIVE_U, unphased) * areas) ** 2
+    )
     covariance += _shared_noise(background, regions, carried)
 
     if has_satellites is not None and owned.size:
@@ -63,12 +67,16 @@ def plain_sums(background: Background, regions: Spans, corrected: Summed) -> Sum
 
 
 def _ownership(background: Background, regions: Spans) -> Reals:
-    lines = background.tails.lines
+    lines = background.lines
     owned = regions.holds(lines.position)
     narrow_area = owned @ (lines.area * ~lines.hump)
     inside = regions.lorentzian_share(lines.position, lines.half_width)
     spills = (inside < _LEAST_SHARE_OF_HUMP) & (narrow_area[:, None] > 0.05 * inside * lines.area)
-    return np.where(lines.hump & spills, 0.0, owned)
+    owned = np.where(lines.hump & spills, 0.0, owned)
+    # A hump that neighbouring regions cut in two is shared between them, as plain sums would.
+    parts = inside / np.maximum(inside.sum(axis=0), 1e-300)
+    is_cut = lines.hump & owned.any(axis=0) & ((owned * parts).sum(axis=0) < _OWN_PART_OF_HUMP)
+    return np.where(is_cut, parts, owned)
 
 
 def _overlap(blocks: Spans, regions: Spans) -> Reals:
@@ -76,14 +84,26 @@ def _overlap(blocks: Spans, regions: Spans) -> Reals:
     return np.asarray(np.maximum(high - np.maximum(regions.low[:, None], blocks.low), 0.0))
 
 
+def _misfit(background: Background, regions: Spans) -> Reals:
+    """What each region would hold if the misfit in and beside it went on under its lines."""
+    fit = background.fit
+    if not fit.residual.size:
+        return np.zeros(regions.low.size)
+    level = fit.residual / fit.blocks.length
+    around = Spans(regions.low - regions.length, regions.high + regions.length)
+    weight = _overlap(fit.blocks, around)
+    order = np.argsort(level, kind="stable")
+    running = np.cumsum(weight[:, order], axis=1)
+    median = order[np.argmax(running >= running[:, -1:] / 2, axis=1)]
+    seen = np.maximum(running[:, -1], 1e-9)
+    by_chance = 2.5 * np.sqrt((weight / fit.blocks.length) ** 2 @ fit.plain_variance) / seen
+    beyond = np.maximum(np.abs(level[median]) - by_chance, 0.0)
+    return np.asarray(beyond * np.minimum(regions.length, 4 * seen))
+
+
 def _shared_noise(background: Background, regions: Spans, carried: Reals) -> Reals:
     """Blocks inside a region lend the same noise to the model and to the sum, where it cancels."""
-    blocks, noise = background.blocks, background.noise
-    influence = carried @ background.design.T / background.variance
+    blocks, noise = background.fit.blocks, background.noise
+    influence = carried @ background.fit.design.T / background.fit.variance
     shared = influence @ (_overlap(blocks, regions) * noise.density * noise.excess(blocks.length)).T
     return np.asarray(-shared - shared.T)
-
-
-def _misfit(background: Background, regions: Spans) -> Reals:
-    """How far the baseline under each region may be off, judged by the misfit beside it."""
-    return np.zeros(regions.low.size)
