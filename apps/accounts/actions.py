@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from apps.accounts import services
-from apps.accounts.forms.people import NameForm, ReasonForm, ResetForm, RoleForm
+from apps.accounts.forms.people import GrantForm, NameForm, ReasonForm, RoleForm
 from apps.accounts.models import User
 from apps.core.forms.base import Form
 
@@ -52,7 +52,7 @@ ACTIONS = (
         "Ends the password, authenticator, single sign-on, API tokens, sessions and any earlier "
         "link, and gives you a new link to hand over.",
         services.reset,
-        ResetForm,
+        GrantForm,
         refusal=services.reset_refusal,
         gives_link=True,
     ),

@@ -36,9 +36,9 @@ def people_table(people: Iterable[User]) -> Table:
 def person_facts(person: User) -> Facts:
     return facts(
         person,
-        "name",
-        "username",
-        "role",
+        ("Name", person.name),
+        ("Username", person.username),
+        ("Role", person.get_role_display()),
         ("State", _STATES[person.state]),
         ("Locked until", person.locked_until if person.is_locked else None),
         ("Signs in by", _means(person)),

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from qlims.errors import InputError
 
 TIMEOUT_S = 10
+_ALGORITHMS = "id_token_signing_alg_values_supported"
 
 
 class ProviderError(InputError):
@@ -56,7 +57,10 @@ def _client() -> Iterator[Any]:
         },
     )
     try:
-        if client.load_server_metadata()["issuer"].rstrip("/") != provider["issuer"]:
+        metadata = client.load_server_metadata()
+        # Some providers offer unsigned tokens, which the library would then take.
+        metadata[_ALGORITHMS] = sorted({"RS256", *metadata.get(_ALGORITHMS, [])} - {"none"})
+        if metadata["issuer"].rstrip("/") != provider["issuer"]:
             raise ValueError("it names another issuer than QLIMS_OIDC_ISSUER")
         yield client
     except OSError as error:

@@ -30,7 +30,11 @@ class ChoosePasswordForm(NewPasswordFields, Form):
 
 class IdentityFields(forms.Form):
     name = forms.CharField(label="Full name", max_length=120, help_text="As signatures show it.")
-    username = forms.CharField(max_length=60, help_text="It can never be changed or used again.")
+    username = forms.CharField(
+        max_length=60,
+        help_text="It can never be changed or used again.",
+        widget=forms.TextInput({"autocomplete": "off", "autocapitalize": "none"}),
+    )
 
 
 class FirstAccountForm(NewPasswordFields, IdentityFields, Form):

@@ -6,6 +6,7 @@ from django import forms
 
 from apps.accounts.credentials import CredentialsForm
 from apps.accounts.forms.entry import IdentityFields
+from apps.accounts.forms.fields import PasswordField
 from apps.accounts.models import Role
 from apps.core.forms.base import Form
 
@@ -14,12 +15,18 @@ class ReasonForm(Form):
     reason = forms.CharField(max_length=500)
 
 
-class ResetForm(CredentialsForm, ReasonForm):
-    pass
+class GrantForm(CredentialsForm, ReasonForm):
+    """For what hands out access."""
+
+    password = PasswordField(label="Your password", help_text="To show that it is you.")
 
 
-class RoleForm(CredentialsForm, ReasonForm):
-    role = forms.ChoiceField(choices=Role)
+class RoleForm(GrantForm):
+    role = forms.ChoiceField(
+        choices=Role,
+        help_text="Analysts record, QA also approves, auditors read, administrators manage people.",
+    )
+    field_order = ["role"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
