@@ -18,6 +18,7 @@ _DOUBTFUL_SIGMAS = 2.5
 # A new parameter must lower chi-square by about ln(points), as in Schwarz's criterion.
 _PRICE_OF_PARAMETER = 7.0
 _FLANK_WIDTHS = 3.0
+_HUMP_SHARE = 0.1
 _ROUGH = 0.02
 
 
@@ -25,7 +26,8 @@ _ROUGH = 0.02
 class Floors:
     """The least height of a line, as a share of another's.
 
-    That other is the line on whose flank it sits, the line right above it, or the window's tallest.
+    That other is the line on whose flank it sits; a line of its own region from which it is not
+    resolved; or the window's tallest.
     """
 
     shoulder: float
@@ -68,9 +70,10 @@ def grow(fit: Fit, floors: Floors, rounds: int = _ROUNDS) -> Fit:
         )
         trial = refine([Fit(fit.window, lines, fit.shim)], tolerance=_ROUGH)[0]
         trial = prune(trial, floors)
-        if merit([trial], [fit]) <= 0 or trial.areas.size <= fit.areas.size:
+        pays = merit([trial], [fit]) > 0
+        if not pays or trial.areas.size <= fit.areas.size:
             tried_hz = np.append(tried_hz, centres_hz)
-        if merit([trial], [fit]) > 0:
+        if pays:
             fit, settled = trial, True
     return fit if settled else refine([fit])[0]
 
@@ -121,9 +124,14 @@ def prune(fit: Fit, floors: Floors) -> Fit:
         lines, heights = fit.lines, fit.heights
         reach_hz = _FLANK_WIDTHS * fit.window.width_hz + lines.widths_hz[:, None]
         apart_hz = np.abs(lines.centres_hz[:, None] - lines.centres_hz)
-        beneath = apart_hz < np.maximum(lines.widths_hz[:, None], fit.window.width_hz) * 0.4
+        beneath = apart_hz < np.maximum(lines.widths_hz[:, None], fit.window.width_hz) * 0.8
+        side = fit.window.borders_hz.searchsorted(lines.centres_hz)
+        beneath &= side[:, None] == side
         shares = np.maximum(floors.pedestal * beneath, floors.shoulder / 2 * (apart_hz < reach_hz))
         banned = heights < np.max(shares * np.abs(heights), axis=1)
+        banned |= (lines.widths_hz >= fit.window.widest_hz) & (
+            heights < _HUMP_SHARE * heights.max()
+        )
         doubtful = banned
         if not banned.any():
             doubtful = significance(fit) < _DOUBTFUL_SIGMAS * np.sqrt(_misfit([fit]))

@@ -111,4 +111,5 @@ def window_around(spectrum: Spectrum, spans_hz: Reals, widths_hz: Reals, sign: f
         return empty + int(np.argmin(np.maximum(tops, level / 2))) + margin // 4
 
     first, last = first - further(heights[first::-1]), last + further(heights[last:])
-    return Window(spectrum, (first * step_hz, last * step_hz), float(widths_hz.min()), sign)
+    span_hz = (first * step_hz, last * step_hz)
+    return Window(spectrum, span_hz, np.unique(spans_hz), widths_hz, sign)

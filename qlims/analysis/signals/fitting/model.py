@@ -16,11 +16,15 @@ from qlims.analysis.processing.transform import spectrum_size
 from qlims.analysis.signals.fitting.sampling import Apodisation, Spectrum
 
 BASELINE_DEGREE = 3
+# Where the lines fill more of a window than this, a curved baseline could pass for their tails.
+_FULLEST_FOR_CURVE = 0.25
 # How far phase (rad), Gaussian share and asymmetry may be expected to stray from zero. This only
 # steadies weak lines: strong ones overrule it.
 SHAPE_SPREAD = np.array([0.1, 0.2, 0.3])
 SHIM_SPREAD = 0.2
 _SHIM_KNOT_RATIO = 1.5
+# Broader lines could not be told from the baseline.
+_WIDEST_SHARE_OF_WINDOW, _WIDEST_IN_WIDTHS = 0.3, 6.0
 
 
 class Grid:
@@ -47,30 +51,48 @@ class Grid:
 
 
 class Window(Grid):
-    """A stretch of the spectrum with its own baseline, whose lines are near `width_hz` wide.
+    """A stretch of the spectrum with its own baseline.
 
-    `sign` turns inverted lines upright.
+    `borders_hz` are its regions' limits, `widths_hz` the widths of their tallest lines, and `sign`
+    turns inverted lines upright.
     """
 
     def __init__(
-        self, spectrum: Spectrum, span_hz: tuple[float, float], width_hz: float, sign: float
+        self,
+        spectrum: Spectrum,
+        span_hz: tuple[float, float],
+        borders_hz: Reals,
+        widths_hz: Reals,
+        sign: float,
     ) -> None:
-        self.span_hz, self.sign = span_hz, sign
+        self._span_hz, self.borders_hz, self.sign = span_hz, borders_hz, sign
         first = max(int(span_hz[0] / spectrum.step_hz), 0)
         last = min(int(span_hz[1] / spectrum.step_hz) + 1, spectrum.heights.size)
         super().__init__(
             np.arange(first, last) * spectrum.step_hz, spectrum.step_hz, spectrum.apodisation
         )
         self.spectrum = spectrum
-        self.width_hz = width_hz
+        self._widths_hz = widths_hz
+        self.width_hz, self.broadest_hz = float(widths_hz.min()), float(widths_hz.max())
+        self.widest_hz = min(
+            _WIDEST_SHARE_OF_WINDOW * float(np.ptp(self.hz)), _WIDEST_IN_WIDTHS * self.broadest_hz
+        )
         self.heights = sign * spectrum.heights[first:last]
         self.variance = float(spectrum.noise_power[:4].mean())
         # Apodisation has taken away some of the noise that `variance` allows for.
         self.chi_square_of_noise = float(self.hz.size * spectrum.noise_power.mean() / self.variance)
-        self.shape_terms = shape_terms(self.time_s, width_hz)
+        self.shape_terms = shape_terms(self.time_s, self.width_hz)
         self._shim_bases: dict[tuple[float, ...], Complexes] = {}
-        powers = np.vander(np.linspace(-1, 1, self.hz.size), BASELINE_DEGREE + 1)
+        level = 0.005 * self.heights.max() + 3 * np.sqrt(self.variance)
+        degree = BASELINE_DEGREE if np.mean(self.heights > level) < _FULLEST_FOR_CURVE else 1
+        powers = np.vander(np.linspace(-1, 1, self.hz.size), degree + 1)
         self._baselines = np.linalg.qr(powers)[0]
+
+    def on(self, spectrum: Spectrum) -> "Window":
+        """The same window on another apodisation of the same points."""
+        window = Window(spectrum, self._span_hz, self.borders_hz, self._widths_hz, self.sign)
+        window._baselines = self._baselines
+        return window
 
     def shim_basis(self, shim: "Shim") -> Complexes:
         key = (shim.width_hz, shim.terms.size, *shim.knots_s[:1])
@@ -167,6 +189,10 @@ class Fit:
     def signal(self) -> Reals:
         """The sum of the lines, without the baseline."""
         return np.asarray(self.areas @ self._curves)
+
+    @property
+    def baseline(self) -> Reals:
+        return np.asarray(self.window.heights - self.signal - self.residual)
 
     @property
     def heights(self) -> Reals:

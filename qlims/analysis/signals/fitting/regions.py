@@ -2,14 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from qlims.analysis.acquisition import Acquisition, Reals
+from qlims.analysis.checks import Check
 from qlims.analysis.signals.fitting import assignment, verdicts
 from qlims.analysis.signals.fitting.layout import Layout, close_groups, tallest_lines, window_around
-from qlims.analysis.signals.fitting.model import BASELINE_DEGREE, Fit, Grid, Window
-from qlims.analysis.signals.fitting.sampling import Apodisation, recorded_apodisation, resample
+from qlims.analysis.signals.fitting.model import BASELINE_DEGREE, Fit, Grid
+from qlims.analysis.signals.fitting.sampling import (
+    Apodisation,
+    Spectrum,
+    duration_s,
+    recorded_apodisation,
+    resample,
+)
 from qlims.analysis.signals.fitting.search import find_lines
 from qlims.analysis.signals.fitting.solver import covariance, refine
 from qlims.analysis.signals.values import Integration, Trace
@@ -45,6 +53,11 @@ def fit_regions(start: Integration, acquisition: Acquisition) -> Integration:
         for index, home in enumerate(homes)
     ]
     matrix = of_noise + np.diag(misfits) ** 2 + start.covariance * np.outer(empty, empty)
+    agreement: tuple[Check, ...] = ()
+    # Sums of carbons hold the satellites that the fit leaves out.
+    if acquisition.axis.nucleus != "13C":
+        doubts, check = verdicts.compare_with_sums(start, values, matrix, groups)
+        matrix, agreement = matrix + doubts, (check,)
     areas = tuple(
         replace(area, area=float(value), u=float(u))
         for area, value, u in zip(start.areas, values, np.sqrt(np.diag(matrix)), strict=True)
@@ -53,6 +66,7 @@ def fit_regions(start: Integration, acquisition: Acquisition) -> Integration:
         *(check for check in start.checks if empty.any() or check.code not in _CHECKS_OF_SUMS),
         verdicts.check_residual(areas, [fits[home] for home in homes], layout.spans_hz),
         verdicts.check_shape(areas, sharp_values, np.diag(of_noise) ** 0.5, recorded.broadening_hz),
+        *agreement,
         verdicts.check_lines(areas, fits, counts.tolist()),
     )
     trace = _trace(start.trace, layout, recorded, fits, groups)
@@ -69,21 +83,22 @@ def _fit(
     """
     apexes_hz, widths_hz = tallest_lines(start, layout, recorded)
     white = acquisition.fid is not None and not start.processing.stored
-    sharp, broadened = (
-        resample(
-            layout.heights, layout.step_hz, recorded, widths_hz.min(), white=white, sharpened=each
-        )
-        for each in (True, False)
-    )
+
+    @cache
+    def spectrum(end_s: float, sharpened: bool) -> Spectrum:
+        heights, step_hz = layout.heights, layout.step_hz
+        return resample(heights, step_hz, recorded, end_s, white=white, sharpened=sharpened)
+
     groups = close_groups(layout.spans_hz, widths_hz)
     windows = []
     for group in groups:
+        sharp = spectrum(duration_s(recorded, widths_hz[group].min()), True)
         sign = -1.0 if sum(start.areas[index].area for index in group) < 0 else 1.0
         windows.append(window_around(sharp, layout.spans_hz[group], widths_hz[group], sign))
     seeds_hz = [np.unique(apexes_hz[group]) for group in groups]
     sharp_fits = find_lines(windows, seeds_hz, carbon=acquisition.axis.nucleus == "13C")
     fits = [
-        Fit(Window(broadened, window.span_hz, window.width_hz, window.sign), fit.lines, fit.shim)
+        Fit(window.on(spectrum(window.spectrum.apodisation.end_s, False)), fit.lines, fit.shim)
         for fit, window in zip(sharp_fits, windows, strict=True)
     ]
     fits = refine(fits, with_shim=True, tolerance=1e-4, steps=8, hold_below=_FAINT_SHARE)
@@ -122,16 +137,14 @@ def _trace(
     groups: Sequence[list[int]],
 ) -> Trace:
     """The trace with the fit and the windows' baselines, under its own line broadening."""
-    apodisation = replace(recorded, end_s=fits[0].window.spectrum.apodisation.end_s)
     baseline, signal = np.zeros((2, trace.real.size))
     settled = np.zeros(trace.real.size, dtype=bool)
     for fit, group in zip(fits, groups, strict=True):
         window, sign = fit.window, fit.window.sign
+        apodisation = replace(recorded, end_s=window.spectrum.apodisation.end_s)
         points = np.arange(trace.real.size)[layout.points(window.hz[[0, -1]])]
         hz, free = points * layout.step_hz, ~settled[points]
-        local = np.polynomial.Polynomial.fit(
-            window.hz, window.heights - fit.signal, BASELINE_DEGREE
-        )
+        local = np.polynomial.Polynomial.fit(window.hz, fit.baseline, BASELINE_DEGREE)
         baseline[points[free]] = sign * local(hz[free])
         signal[points[free]] = sign * fit.signal_on(Grid(hz, layout.step_hz, apodisation))[free]
         settled[layout.points((0.0, layout.spans_hz[group].max()))] = True

@@ -13,7 +13,7 @@ from qlims.analysis.processing.transform import spectrum_size
 from qlims.analysis.signals.values import Integration
 
 _TAPER = 0.25
-_DECAYS_KEPT = 10.0
+_DECAYS_KEPT, _STEP = 8.0, 1.3
 _MOST_DECAYS_UNDONE = 10.0
 _NOISE_BLOCK = 128
 
@@ -61,17 +61,22 @@ def recorded_apodisation(
     return Apodisation(end_s, start.processing.line_broadening_hz or 0.0)
 
 
+def duration_s(recorded: Apodisation, width_hz: float) -> float:
+    """How much of the FID holds a line of this width, in a few steps that windows can share."""
+    steps = np.floor(np.log(recorded.end_s * np.pi * width_hz / _DECAYS_KEPT) / np.log(_STEP))
+    return float(recorded.end_s / _STEP ** max(steps, 0))
+
+
 def resample(
     heights: Reals,
     step_hz: float,
     recorded: Apodisation,
-    narrowest_hz: float,
+    end_s: float,
     *,
     white: bool,
     sharpened: bool,
 ) -> Spectrum:
-    """`narrowest_hz` tells how long the signals last, and `white` that the FID's noise is white."""
-    end_s = min(recorded.end_s, _DECAYS_KEPT / (np.pi * narrowest_hz))
+    """The spectrum of the FID up to `end_s`. `white` says that the FID's noise is white."""
     undone_hz = min(recorded.broadening_hz, _MOST_DECAYS_UNDONE / (np.pi * end_s)) * sharpened
     wanted = Apodisation(end_s, recorded.broadening_hz - undone_hz, _TAPER)
     span_hz = heights.size * step_hz

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qlims.analysis.acquisition import Reals
-from qlims.analysis.signals.fitting.growth import Floors, grow, price_of_parameters, prune
+from qlims.analysis.signals.fitting.growth import Floors, grow, merit, price_of_parameters, prune
 from qlims.analysis.signals.fitting.model import SHAPE_SPREAD, Fit, Lines, Shim, Window
 from qlims.analysis.signals.fitting.solver import chi_square, excess, refine
 
@@ -17,6 +17,7 @@ _FINE = Floors(shoulder=0.003, pedestal=0.0, anywhere=0.001)
 # they would come and go with the noise, and the area with them.
 _OF_CARBON = Floors(shoulder=0.04, pedestal=1.0, anywhere=0.001)
 _STRONG_SHARE = 0.01
+_LEFT_BY_SHIM = 0.25
 _TIED_SPREAD = 1e-4
 # When the shim's bumps begin, in decay times of the narrowest line: a lean, and then a hump.
 _LEAN, _HUMP = 0.6, 0.15
@@ -31,41 +32,64 @@ def find_lines(windows: Sequence[Window], seeds_hz: Sequence[Reals], carbon: boo
     for window, centres_hz in zip(windows, seeds_hz, strict=True):
         lines = Lines(centres_hz, np.full(centres_hz.size, window.width_hz))
         fits.append(grow(Fit(window, lines, Shim()), _PLAIN))
-    fits = [grow(fit, floors) for fit in _with_best_shim(fits, floors)]
+    fits = [grow(fit, floors) for fit in _with_early_shim(fits, floors)]
     if fits[0].shim.terms.size:
         fits = [prune(fit, floors) for fit in refine(fits, with_shim=True)]
         fits = refine(fits, with_shim=True)
+    elif excess(fits) > 0:
+        fits = min(fits, _shimmed(fits), key=_StrongLines(fits).cost)
     return [prune(fit, floors) for fit in _with_common_shape(fits, wavy=carbon)]
 
 
+class _StrongLines:
+    """Judges a shim where the signal is strong.
+
+    Satellites repeat their parent's shoulder, and would make it look like the shim's.
+    """
+
+    def __init__(self, fits: Sequence[Fit]) -> None:
+        self._zones = [fit.signal > _STRONG_SHARE * fit.signal.max() for fit in fits]
+
+    def excess(self, fits: Sequence[Fit]) -> float:
+        return sum(
+            float(np.sum(fit.residual[zone] ** 2) / fit.window.variance)
+            - fit.window.chi_square_of_noise * zone.mean()
+            for fit, zone in zip(fits, self._zones, strict=True)
+        )
+
+    def cost(self, fits: Sequence[Fit]) -> float:
+        return self.excess(fits) + price_of_parameters(fits)
+
+
 def _free_shim(fits: Sequence[Fit], first_bump: float) -> Shim:
-    width_hz = min(fit.window.width_hz for fit in fits)
-    decay_s, end_s = 1 / (np.pi * width_hz), fits[0].window.spectrum.apodisation.end_s
-    return Shim.free(width_hz, first_bump * decay_s, min(_LAST_BUMP * decay_s, end_s))
+    window = min((fit.window for fit in fits), key=lambda window: window.width_hz)
+    decay_s, end_s = 1 / (np.pi * window.width_hz), window.spectrum.apodisation.end_s
+    return Shim.free(window.width_hz, first_bump * decay_s, min(_LAST_BUMP * decay_s, end_s))
 
 
-def _with_best_shim(fits: list[Fit], floors: Floors) -> list[Fit]:
+def _shimmed(fits: list[Fit]) -> list[Fit]:
+    lean, hump = (
+        refine([Fit(fit.window, fit.lines, shim) for fit in fits], with_shim=True, steps=15)
+        for shim in (_free_shim(fits, _LEAN), _free_shim(fits, _HUMP))
+    )
+    return hump if merit(hump, lean) > 0 else lean
+
+
+def _with_early_shim(fits: list[Fit], floors: Floors) -> list[Fit]:
     """Lines that all lean alike show the shim; a line that leans alone has a shoulder.
 
-    Only the strong lines have a say. Satellites repeat their parent's shoulder, and would make it
-    look like the shim's.
+    A shim that leaves much unexplained has mistaken fine structure for its own, so it must wait
+    until that structure has its lines.
     """
-    zones = [fit.signal > _STRONG_SHARE * fit.signal.max() for fit in fits]
-
-    def cost(trial: list[Fit]) -> float:
-        residuals = (fit.residual[zone] for fit, zone in zip(trial, zones, strict=True))
-        squares = sum(float(each @ each) for each in residuals)
-        return squares / fits[0].window.variance + price_of_parameters(trial)
-
-    shimmed = [
-        refine([Fit(fit.window, fit.lines, shim) for fit in fits], with_shim=True)
-        for shim in (_free_shim(fits, _LEAN), _free_shim(fits, _HUMP))
-    ]
-    best = min(fits, *shimmed, key=cost)
-    if best is fits:
+    strong = _StrongLines(fits)
+    if strong.excess(fits) < 0:
         return fits
-    strong = replace(floors, anywhere=_STRONG_SHARE)
-    return min(best, [grow(fit, strong, rounds=1) for fit in fits], key=cost)
+    shimmed = _shimmed(fits)
+    if strong.cost(shimmed) > strong.cost(fits):
+        return fits
+    shouldered = [grow(fit, replace(floors, anywhere=_STRONG_SHARE), rounds=1) for fit in fits]
+    explains = strong.excess(shimmed) < _LEFT_BY_SHIM * strong.excess(fits)
+    return min(shimmed, shouldered, key=strong.cost) if explains else shouldered
 
 
 def _with_common_shape(fits: list[Fit], wavy: bool) -> list[Fit]:
@@ -75,6 +99,8 @@ def _with_common_shape(fits: list[Fit], wavy: bool) -> list[Fit]:
     differ in ways that no Gaussian describes: their own shares must then remove most of the misfit
     to be worth that noise.
     """
+    if not wavy and excess(fits) > sum(fit.residual.size for fit in fits):
+        return fits
     allowance = 2 * excess(fits) if wavy else 0.0
     shims = [fits[0].shim]
     if len(fits) > 1 and not shims[0].terms.size:
@@ -85,7 +111,7 @@ def _with_common_shape(fits: list[Fit], wavy: bool) -> list[Fit]:
         count = len(tied) * len(fits)
         for shim in shims:
             trial = [Fit(fit.window, replace(fit.lines, spread=spread), shim) for fit in fits]
-            trial = refine(trial, with_shim=True, tolerance=1e-3)
+            trial = refine(trial, with_shim=True, tolerance=1e-3, steps=12)
             if chi_square(trial) - chi_square(fits) < count + 4 * np.sqrt(2 * count) + allowance:
                 return trial
     return fits

@@ -11,8 +11,6 @@ from qlims.analysis.signals.fitting.model import SHIM_SPREAD, Fit, Lines
 
 Flags = NDArray[np.bool_]
 
-_WIDEST_SHARE_OF_WINDOW = 0.3
-
 
 @dataclass(frozen=True, eq=False)
 class _Block:
@@ -61,12 +59,12 @@ def refine(
 
     Lines under the share `hold_below` of their window's tallest keep their centres and widths.
     """
-    fits, damping = list(fits), 1e-4
+    fits, damping, slow = list(fits), 1e-4, 0
     cost = chi_square(fits)
     faint = [np.abs(fit.heights) < hold_below * fit.heights.max() for fit in fits]
     for _ in range(steps):
         blocks = [_Block.of(fit, with_shim) for fit in fits]
-        for _ in range(7):
+        for retreats in range(7):
             trial = _step(fits, blocks, faint, damping)
             gain = cost - chi_square(trial)
             if gain > 0:
@@ -75,7 +73,9 @@ def refine(
         else:
             break
         fits, cost, damping = trial, cost - gain, damping / 10
-        if gain < tolerance * max(excess(fits), 100.0):
+        # A short step after a retreat gains little, which does not mean that little is left.
+        slow = slow + (1 if retreats else 2) if gain < tolerance * max(excess(fits), 100.0) else 0
+        if slow >= 2:
             break
     return fits
 
@@ -119,7 +119,7 @@ def _limits(fit: Fit) -> tuple[Reals, Reals]:
     hz, count = fit.window.hz, fit.areas.size
     span_hz = hz[-1] - hz[0]
     lowest = np.repeat([hz[0] - 0.1 * span_hz, 0.0], count)
-    return lowest, np.repeat([hz[-1] + 0.1 * span_hz, _WIDEST_SHARE_OF_WINDOW * span_hz], count)
+    return lowest, np.repeat([hz[-1] + 0.1 * span_hz, fit.window.widest_hz], count)
 
 
 def _at_limit(fit: Fit, push: Reals) -> Flags:

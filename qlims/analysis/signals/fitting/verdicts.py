@@ -9,10 +9,11 @@ from qlims.analysis.checks import Check, Status
 from qlims.analysis.signals.fitting.growth import MOST_LINES
 from qlims.analysis.signals.fitting.model import Fit
 from qlims.analysis.signals.requests import label
-from qlims.analysis.signals.values import Area
+from qlims.analysis.signals.values import Area, Integration
 
 _RESIDUAL_PERCENT, _FAILING_RESIDUAL_PERCENT = 1.0, 10.0
 _SHAPE_PERCENT = 0.3
+_AGREEMENT_PERCENT = 1.0
 
 
 def misfit_uncertainty(fit: Fit, influence: Reals) -> float:
@@ -77,6 +78,37 @@ def check_shape(areas: Sequence[Area], sharp: Reals, noise: Reals, broadening_hz
         "spectra that were processed alike, or broaden more."
     )
     return Check("fit-shape", "warn", message, percent, limit)
+
+
+def compare_with_sums(
+    start: Integration, fitted: Reals, covariance: Reals, groups: Sequence[list[int]]
+) -> tuple[Reals, Check]:
+    """Overlap moves area between a window's regions, but their total should be that of the sums.
+
+    Returns the covariance to add where it is not, and the verdict.
+    """
+    summed = np.array([area.area for area in start.areas])
+    doubts, percent, worst = np.zeros_like(covariance), 0.0, 0
+    for group in groups:
+        block, size = np.ix_(group, group), np.abs(fitted[group]).sum()
+        difference = abs(fitted[group].sum() - summed[group].sum())
+        explained = 4 * (covariance[block].sum() + start.covariance[block].sum())
+        if difference**2 <= explained or not size:
+            continue
+        # Either may be the one that is wrong, so ± 2u reaches about as far as the sum.
+        parts = np.abs(fitted[group]) / size
+        doubts[block] = np.diag(parts) * (difference**2 - explained) / 4
+        if 100 * difference / size > percent:
+            percent, worst = float(100 * difference / size), group[int(parts.argmax())]
+    limit = _AGREEMENT_PERCENT
+    if percent == 0:
+        message = "Fit and sums agree within their uncertainties."
+        return doubts, Check("fit-sums", "pass", message, 0.0, limit)
+    message = f"Around {label(start.areas[worst].region)}, fit and sums differ by {percent:.2g} %."
+    if percent <= limit:
+        return doubts, Check("fit-sums", "pass", message, percent, limit)
+    message += " Trust the fit where a limit cuts through a signal, and otherwise the sum."
+    return doubts, Check("fit-sums", "warn", message, percent, limit)
 
 
 def check_lines(areas: Sequence[Area], fits: Sequence[Fit], counts: Sequence[int]) -> Check:
