@@ -65,6 +65,7 @@ def calculate(measurement: Measurement) -> list[tuple[Result, Replicates]]:
 
 def calculate_and_store(measurement: Measurement) -> None:
     _require_own_replicates(measurement)
+    measurement.method.behaviour.prepare(measurement)
     found = calculate(measurement)
     results = [result for result, _ in found]
     replace_parts(measurement, "results", results)

@@ -8,6 +8,7 @@ from apps.core.models import Record
 from apps.core.registry import Tab, register
 from apps.core.resource import Action, Column
 from apps.measurements import forms, services
+from apps.measurements.calibrated import ExternalCalibration
 from apps.measurements.internal_standard import InternalStandard
 from apps.measurements.models import Investigation, Measurement, Result, verdict_badge
 from apps.measurements.pages import result_sections
@@ -23,6 +24,7 @@ from apps.standards.models import Lot
 from qlims.blocks import Cell, Section, Text
 
 register_kind(InternalStandard)
+register_kind(ExternalCalibration)
 
 
 def _headline(measurement: Measurement) -> str:

@@ -99,6 +99,9 @@ class Kind:
     def unit(self, method: "Method") -> str:
         return MEASURANDS[method.measurand].unit
 
+    def prepare(self, measurement: "Measurement") -> None:
+        """Complete or refuse a saved measurement before it is calculated."""
+
     def model(
         self, measurement: "Measurement", evaluation: "Evaluation", target: Target, draw: Draw
     ) -> Number:
