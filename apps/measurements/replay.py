@@ -58,7 +58,8 @@ def replay(measurement: Measurement) -> Replay:
     current = copy.method.behaviour.algorithm
     if algorithms == {current}:
         return Replay(copy.number, "different", f"{message} The algorithm is the same.", shift)
-    cause = f"The algorithm has changed from {' and '.join(sorted(algorithms - {current}))} to {current}."
+    earlier = " and ".join(sorted(algorithms - {current}))
+    cause = f"The algorithm has changed from {earlier} to {current}."
     return Replay(copy.number, "algorithm-changed", f"{message} {cause}", shift)
 
 

@@ -1,5 +1,6 @@
 """The verdict of one suitability check."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -22,6 +23,13 @@ class Check:
     message: str
     value: float | None = None
     limit: float | None = None
+
+    def __post_init__(self) -> None:
+        # Checks are stored as JSON, which has neither infinity nor numpy's own numbers.
+        for name in ("value", "limit"):
+            number = getattr(self, name)
+            finite = number is not None and math.isfinite(number)
+            object.__setattr__(self, name, float(number) if finite else None)
 
 
 def worst_status(checks: Iterable[Check]) -> Status:

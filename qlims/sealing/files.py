@@ -6,13 +6,14 @@ from pathlib import Path
 from cryptography import x509
 
 from qlims.errors import InputError
+from qlims.sealing.archives import verify_archive
 from qlims.sealing.pades import MAX_PDF_BYTES, verify_pdf
 from qlims.sealing.trust import Verdict
 
 Checker = Callable[[Path, Sequence[x509.Certificate]], Verdict]
 
 # Other kinds of sealed file, by their first bytes. What matches none is taken for a PDF.
-CHECKERS: dict[bytes, Checker] = {}
+CHECKERS: dict[bytes, Checker] = {b"PK": verify_archive}
 
 
 def verify_file(path: Path, trusted: Sequence[x509.Certificate]) -> Verdict:

@@ -89,9 +89,7 @@ def _against_reference(known: Sequence[tuple[Result, Estimate]]) -> list[Block]:
     headings = ["Analyte", "Gravimetric ± U", "By NMR ± U", "Recovery ± U", "En", ""]
     blocks: list[Block] = [
         Table(headings, [row(*pair) for pair in known], range(1, 5)),
-        Text(
-            "En is the difference over its own U, without what both sides share. Within ±1 they agree."
-        ),
+        Text("En is the difference over its own U, less what both share. Within ±1 they agree."),
     ]
     if len(known) > 1:
         unit, x = known[0][0].unit, [reference.value for _, reference in known]

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 )
 @json_option
 def command(reports: tuple[str, ...], trust: tuple[Path, ...], as_json: bool) -> None:
-    """Check that a report is unchanged, and who sealed it.
+    """Check that a report, or its archive, is unchanged, and who sealed it.
 
     The exit status is 1 if a report is altered, unsealed, or sealed with a key that is not trusted.
     """
