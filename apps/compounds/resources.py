@@ -22,15 +22,26 @@ class Compounds(Resource[Compound]):
     purpose = "Analytes, standards and solvents. The molar mass follows from the formula."
     empty_text = "Register a compound by its name and formula."
     form = CompoundForm
-    columns = ("name", "formula", "cas", Column("Molar mass ± u", _molar_mass, numeric=True))
-    search = ("name", "formula", "cas")
+    importable = True
+    filters = ("role",)
+    columns = (
+        "name",
+        "formula",
+        "cas",
+        "role",
+        Column("Molar mass ± u", _molar_mass, numeric=True),
+    )
+    search = ("name", "formula", "cas", "notes")
 
     def sections(self, record: Compound) -> list[Section]:
         facts = display.facts(
-            record, "formula", ("Molar mass ± u", _molar_mass(record)), "cas", "density", "notes"
+            record,
+            "formula",
+            ("Molar mass ± u", _molar_mass(record)),
+            *("cas", "density", "expansion", "role", "acidity", "soluble_in", "reacts_in", "notes"),
         )
         signals = display.table(
-            record.signals.all(), "nucleus", "solvent", "shift_ppm", "nuclei", "t1_s"
+            record.signals.all(), "nucleus", "solvent", "shift_ppm", "spread_ppm", "nuclei", "t1_s"
         )
         sections = [Section("Identity", [facts, Checks(record.checks())])]
         return [*sections, Section("Signals", [signals])] if signals.rows else sections

@@ -43,8 +43,7 @@ def document(name: str, title: str, *lines: str) -> str:
 
 
 def compound(actor: Actor, name: str = "Maleic acid", formula: str = "", **fields: Any) -> Compound:
-    """The compound of that name; a new one needs its formula."""
-    formula = formula or {"maleic acid": "C4H4O4"}.get(name.lower(), "")
+    """The compound of that name. One that is not in the library needs its formula."""
     return Compound.named(name) or create_record(
         actor, Compound(name=name, formula=formula, **fields)
     )

@@ -9,6 +9,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from apps.compounds.models import Compound
+from apps.compounds.solvents import solvent_named
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.services import create_record
@@ -52,14 +53,14 @@ def record_preparation(
     the vessel with its content. A ValidationError names the argument at fault.
     """
     at, solvent = prepared_at or timezone.now(), solvent or (stock.solvent if stock else "")
-    liquid = Compound.named(solvent)
+    liquid = solvent_named(solvent)
     bench = Bench(actor, at, "prepared_at", balance, air_temperature, air_pressure, air_humidity)
     made = Preparation(
         sample=sample, prepared_at=at, solvent=solvent, lot=lot, stock=stock, notes=notes
     )
     # A solution's density is near its solvent's, and far from its solute's.
     sample_is_solution = sample.solvent_weighing_id or sample.total_volume_id
-    stock_liquid = Compound.named(stock.solvent) if stock else None
+    stock_liquid = solvent_named(stock.solvent) if stock else None
     with writing(actor):
         made.sample_weighing = bench.weigh(
             "sample_mass",
@@ -137,7 +138,7 @@ def record_mixture(
     if not ingredients:
         raise ValidationError("A reference mixture needs at least one component.")
     bench = Bench(actor, mixed_at or timezone.now(), "mixed_at", balance)
-    liquid = Compound.named(solvent)
+    liquid = solvent_named(solvent)
     with writing(actor):
         components = [_component(bench, each, pipette, printout) for each in ingredients]
         sample.solvent_weighing = bench.weigh(
@@ -156,7 +157,7 @@ def record_mixture(
 def _component(bench: Bench, given: Ingredient, pipette: Equipment | None, file: str) -> Component:
     source = given.lot or given.stock
     name = source.compound.name if source else "Component"
-    liquid = Compound.named(given.stock.solvent) if given.stock else None
+    liquid = solvent_named(given.stock.solvent) if given.stock else None
     weighed = given.lot.compound if given.lot else liquid
     part = Component(
         lot=given.lot,

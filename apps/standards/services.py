@@ -8,6 +8,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from apps.compounds.models import Compound
+from apps.compounds.solvents import solvent_named
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
@@ -73,7 +74,7 @@ def record_stock(
     **fields: Any,
 ) -> Stock:
     """A stock solution with its weighings and volumes. Errors are named after the arguments."""
-    at, liquid = prepared_at or timezone.now(), Compound.named(solvent)
+    at, liquid = prepared_at or timezone.now(), solvent_named(solvent)
     bench = Bench(actor, at, "prepared_at", balance, air_temperature, air_pressure, air_humidity)
     what = lot.compound.name if lot else "Stock solution"
     with writing(actor):

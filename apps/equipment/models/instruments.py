@@ -1,5 +1,6 @@
 """Equipment and its calibration certificates."""
 
+import math
 from datetime import date, datetime, timedelta
 
 from django.core.exceptions import ValidationError
@@ -166,6 +167,7 @@ class Certificate(Record):
             models.CheckConstraint(
                 condition=models.Q(valid_until__gte=models.F("valid_from")),
                 name="certificate_ends_after_start",
+                violation_error_message="A certificate cannot end before its first day.",
             )
         ]
 
@@ -193,8 +195,6 @@ class Certificate(Record):
             for name in {*FIGURES[Kind.BALANCE], *FIGURES[Kind.FLASK]} - {*FIGURES[kind]}
             if getattr(self, name) is not None and not self._meta.get_field(name).has_default()
         }
-        if self.valid_until < self.valid_from:
-            errors["valid_until"] = f"This is before its first day, {self.valid_from}."
         if errors:
             raise ValidationError(errors)
 
@@ -205,10 +205,23 @@ class Certificate(Record):
             return float(self.minimum_weight.to("mg"))
         return minimum_weight(self.repeatability.to("mg"), self.resolution.to("mg"))
 
+    @property
+    def weighing_u_mg(self) -> float:
+        """The standard uncertainty of one small, direct weighing on a balance."""
+        return math.hypot(
+            self.repeatability.to("mg"),
+            self.resolution.to("mg") / math.sqrt(6),
+            self.uncertainty.to("mg") / self.coverage_factor,
+        )
+
     def checks(self) -> list[Check]:
         if self.file:
             return []
-        return [Check("certificate-file", "warn", f"{self.number} has no file attached.")]
+        return [
+            Check(
+                "certificate-file", "warn", f"The certificate of {self.equipment} is not attached."
+            )
+        ]
 
     def checks_on(self, day: date) -> list[Check]:
         """Whether what was measured that day still stands, after later news of the instrument."""

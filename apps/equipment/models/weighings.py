@@ -81,6 +81,12 @@ class Weighing(Record):
         return f"{self.net} {self.name}".strip()
 
     @property
+    def label(self) -> str:
+        """What a budget or a check calls it."""
+        name = self.name or "Weighing"
+        return f"{name} ({self.number})" if self.pk else name
+
+    @property
     def day(self) -> date:
         return day_of(self.weighed_at)
 
@@ -109,7 +115,7 @@ class Weighing(Record):
     def mass_mg(self, draw: Draw) -> Number:
         """The mass, corrected for buoyancy."""
         certificate, net_mg = self.certificate, self.net.to("mg")
-        what, group = f"{self.name or 'Weighing'} ({self.number})", "Weighing"
+        what, group = self.label, "Weighing"
         loadings = 1 if self.second_reading is None else 2
         scatter_mg = certificate.repeatability.to("mg") * math.sqrt(loadings)
         # Two readings are rounded either way: the zero or the empty vessel, and the load.
@@ -162,11 +168,10 @@ class Weighing(Record):
         return _buoyancy_input(f"{self.number}:air", name, value, _MEASURED_AIR_KG_M3)
 
     def checks(self) -> list[Check]:
-        name = f"{self.name or 'Weighing'} ({self.number})"
         minimum_mg = self.certificate.minimum_weight_mg
         return [
             *self.certificate.checks_on(self.day),
-            buoyancy.check_minimum_weight(name, self.net.to("mg"), minimum_mg),
+            buoyancy.check_minimum_weight(self.label, self.net.to("mg"), minimum_mg),
         ]
 
 

@@ -67,6 +67,7 @@ class Preparation(Record):
             models.CheckConstraint(
                 condition=models.Q(lot__isnull=True) | models.Q(stock__isnull=True),
                 name="preparation_lot_or_stock",
+                violation_error_message="Choose a lot or a stock solution, not both.",
             )
         ]
 

@@ -4,10 +4,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.compounds.models import Compound
+from apps.compounds.solvents import same_solvent
 from apps.core.fields import QuantityField
 from apps.core.models import Part
 from apps.reviews.models import Reviewed, State
-from apps.standards.models.lots import ENDED
 from qlims.analysis.checks import Check
 from qlims.analysis.metrology.inputs import Draw, Input, Number
 from qlims.analysis.metrology.rounding import format_result, format_significant
@@ -31,6 +31,7 @@ class StabilityStudy(Reviewed):
     """Once approved, a study of storage applies to new solutions of its compound and solvent."""
 
     prefix = "STB"
+    outlives_replacement = True
 
     compound = models.ForeignKey(Compound, models.PROTECT, related_name="stability_studies")
     solvent = models.CharField(max_length=40)
@@ -55,7 +56,8 @@ class StabilityStudy(Reviewed):
     def for_solution(cls, compound: Compound, solvent: str) -> "StabilityStudy | None":
         """The newest approved study of storing the compound in the solvent."""
         studies = cls.objects.filter(state=State.APPROVED, setting=Setting.STORAGE)
-        return studies.filter(compound=compound, solvent__iexact=solvent).order_by("pk").last()
+        newest_first = studies.filter(compound=compound).order_by("-pk")
+        return next((each for each in newest_first if same_solvent(each.solvent, solvent)), None)
 
     def derive(self) -> None:
         points = list(self.points.all())
@@ -93,7 +95,7 @@ class StabilityStudy(Reviewed):
 
     def refusal_after(self, hours: float) -> str | None:
         """Why a solution of that age may not be used, if so."""
-        if self.state in ENDED and self.state != State.SUPERSEDED:
+        if self.state == State.WITHDRAWN:
             return f"its stability study {self.number} is {self.state}"
         if hours > self.use_by_hours:
             return (

@@ -43,6 +43,8 @@ def check_portion(
         problem = "volume", "Give a mass or a volume, not both."
     elif lot and not weighing:
         problem = "mass", f"Give the mass that was weighed of {lot}."
+    elif lot and weighing and weighing.compound not in (None, lot.compound):
+        problem = "lot", f"{weighing.number} is a weighing of {weighing.compound}, not of {lot}."
     elif lot and (refusal := lot.refusal_on(day_of(at))):
         problem = "lot", refusal
     elif stock and not (weighing or volume):
@@ -105,6 +107,7 @@ class Stock(Record):
             models.CheckConstraint(
                 condition=models.Q(lot__isnull=True) ^ models.Q(parent__isnull=True),
                 name="stock_from_lot_or_parent",
+                violation_error_message="Choose either a lot or a stock solution to dilute.",
             )
         ]
 
