@@ -6,7 +6,7 @@ from django.conf import settings
 
 from apps.accounts.models import FAILURES, AccessEvent, Event, User
 from apps.core.display import facts, moment
-from qlims.blocks import Badge, Facts, Link, Section, Table, Text
+from qlims.blocks import Badge, Cell, Facts, Link, Section, Table, Text
 
 RECENT_EVENTS = 10
 
@@ -19,7 +19,7 @@ _STATES = {
 
 
 def people_table(people: Iterable[User]) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             Link(person.name, person.get_absolute_url()),
             person.username,
@@ -48,13 +48,15 @@ def person_facts(person: User) -> Facts:
 
 def recent_events(person: User) -> Section:
     events = person.access_events.order_by("-pk")[:RECENT_EVENTS]
-    rows = [[moment(event.at), _kind(event), event.detail, event.address] for event in events]
+    rows: list[list[Cell]] = [
+        [moment(event.at), _kind(event), event.detail, event.address] for event in events
+    ]
     table = Table(["When", "What", "Detail", "From"], rows)
     return Section("Recent sign-ins", [table if rows else Text("None yet.")])
 
 
 def events_table(events: Iterable[AccessEvent]) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             moment(event.at),
             Link(event.person.name, event.person.get_absolute_url()) if event.person else "",

@@ -21,7 +21,7 @@ from apps.core.views.editing import bound
 def _provider_name() -> str:
     if not settings.OIDC:
         raise Http404
-    return str(settings.OIDC["name"])
+    return settings.OIDC["name"]
 
 
 @requires("read")

@@ -23,13 +23,14 @@ def site_url() -> SplitResult:
     return url
 
 
-def identity_provider() -> dict[str, str] | None:
+def identity_provider() -> dict[str, str]:
+    """The OpenID Connect provider; empty if there is none."""
     issuer = _address("QLIMS_OIDC_ISSUER")
     client_id = os.environ.get("QLIMS_OIDC_CLIENT_ID", "")
     client_secret = os.environ.get("QLIMS_OIDC_CLIENT_SECRET", "")
     given = [issuer.netloc, client_id, client_secret]
     if not any(given):
-        return None
+        return {}
     if not all(given):
         raise InputError(
             "Single sign-on needs all of QLIMS_OIDC_ISSUER, QLIMS_OIDC_CLIENT_ID and "

@@ -110,6 +110,6 @@ def test_a_provider_that_is_down_or_says_no_gets_a_plain_message(client, provide
 
 
 def test_without_the_provider_the_password_signs_in_again(client, linked, settings):
-    settings.OIDC = None
+    settings.OIDC = {}
     assert client.get("/accounts/oidc/").status_code == 404
     assert sign_in(client, "qa").status_code == 302
