@@ -17,7 +17,7 @@ from qlims.analysis.processing.gaps import GapFit, GapFitter
 from qlims.analysis.processing.lines import Lines, find_lines
 from qlims.analysis.processing.noise import Noise, measure_noise
 from qlims.analysis.processing.phase import Phase
-from qlims.analysis.processing.refinement import refined
+from qlims.analysis.processing.refinement import refined, with_first_points
 from qlims.analysis.processing.spectrum import Spectrum, Sums
 from qlims.analysis.processing.tails import Terms
 
@@ -28,7 +28,7 @@ _DISPLAY_POINTS = 768
 class Background:
     """The fitted model under `phase`, and the spectrum so phased.
 
-    `automatic_phase` is what the data ask for, which differs from `phase` where a person chose that.
+    `automatic_phase` is what the data ask for; it differs from `phase` where a person chose that.
     """
 
     spectrum: Spectrum
@@ -76,6 +76,7 @@ def fit_background(
     lines = find_lines(spectrum, noise)
     clusters = clusters_of(lines, spectrum)
     lines, guess = refined(lines, clusters, spectrum, noise)
+    spectrum = with_first_points(spectrum, lines)
     blocks = free_blocks(lines, clusters, spectrum)
     fitter = GapFitter(spectrum, noise, lines, blocks, guess, terms)
     automatic = _rounded(fitter.converge())

@@ -62,15 +62,19 @@ def solve(design: Reals, data: Reals, variance: Reals, spread: Reals) -> Solutio
     priors = np.eye(count + 1)
     priors[fixed:] = 0.0
     rows = fixed + max(count + 1 - fixed - data.size, 0)
-    triangle = np.linalg.qr(np.vstack([weighted, priors[:rows]]), mode="r")
+    triangle = _triangle(weighted, priors[:rows])
     if fixed < count:
         sizes = _wave_sizes(triangle[fixed:count, fixed:count], triangle[fixed:count, count])
         triangle[:, fixed:count] *= sizes
         scale[fixed:] *= sizes
-        waves = np.vstack([triangle[fixed:, fixed:], np.eye(sizes.size, sizes.size + 1)])
-        triangle[fixed:, fixed:] = np.linalg.qr(waves, mode="r")
+        wave_priors = np.eye(sizes.size, sizes.size + 1)
+        triangle[fixed:, fixed:] = _triangle(triangle[fixed:, fixed:], wave_priors)
     root = scale[:, None] * np.linalg.inv(triangle[:count, :count])
     return Solution(root @ triangle[:count, count], root @ root.T)
+
+
+def _triangle(observed: Reals, priors: Reals) -> Reals:
+    return np.asarray(np.linalg.qr(np.vstack([observed, priors]), mode="r"))
 
 
 def _wave_sizes(triangle: Reals, data: Reals) -> Reals:

@@ -116,7 +116,7 @@ class GapFitter:
         return GapFit(tails, self._blocks, design, plain_variance, variance, residual, solution)
 
     def _add_hump(self, fit: GapFit, robust: bool) -> bool:
-        """A plain fit bends to a small hump; a robust one leaves a large one whole in its residual."""
+        """A plain fit bends to a small hump, and a robust fit leaves a large one whole."""
         size = self._spectrum.size
         imitation = None if robust else (fit.design, fit.solution.covariance)
         hump = hidden_hump(
@@ -129,7 +129,7 @@ class GapFitter:
         return hump is not None
 
     def _weigh(self, fit: GapFit) -> None:
-        """Let a lone outlier and a run of misfits lose weight, and a multiplet keep its own phase."""
+        """Take weight from outliers and runs of misfit; let a multiplet keep its own phase."""
         squared = np.pad(fit.residual**2 / fit.plain_variance, 2)
         nearby = np.convolve(squared, [1, 2, 2, 2, 1], mode="same") / 8
         self._misfit = fit.plain_variance * np.maximum(np.maximum(squared - 4, nearby - 2), 0)[2:-2]

@@ -67,6 +67,9 @@ class Lines:
             self.resolution,
         )
 
+    def any_in_group(self, flags: Flags) -> Flags:
+        return np.bincount(self.group, flags) > 0
+
     def group_amplitude(self) -> Complexes:
         return self.by_group(self.amplitude.real) + 1j * self.by_group(self.amplitude.imag)
 
@@ -162,7 +165,7 @@ def _lines_at_scale(spectrum: Spectrum, noise: Noise, length: int) -> _Peaks:
     sample = magnitude[bins // 10 : -bins // 10 : max(bins // 1024, 1)]
     seen = np.partition(sample, sample.size // 3)[sample.size // 3] / 0.9
     expected = np.sqrt(noise.density * spectrum.size / 2 * (window @ window))
-    rms = max(min(seen, 1.3 * expected), 1e-6 * magnitude.max(), 0.01 * expected)
+    rms = float(max(min(seen, 1.3 * expected), 1e-6 * magnitude.max(), 0.01 * expected))
     peak = _peaks(magnitude, rms)
 
     left, top, right = (np.log(magnitude[peak + step] + 1e-3 * rms) for step in (-1, 0, 1))

@@ -15,10 +15,12 @@ from qlims.analysis.processing.lines import Lines
 from qlims.analysis.processing.noise import Noise
 from qlims.analysis.processing.phase import Guess, rough_phase, usual_first_order
 from qlims.analysis.processing.spectrum import Spectrum, Sums
+from qlims.analysis.processing.transform import turn
 
 # A cluster's own phase counts for the multiplets that make up this much of it.
 _LEADING_SHARE = 0.2
 _AGREEMENT = np.radians(20)
+_MOST_RESTORED = 128
 _CLEAR_SUM = 10.0
 
 
@@ -57,6 +59,22 @@ def refined(lines: Lines, clusters: Spans, spectrum: Spectrum, noise: Noise) -> 
     amplitudes = lines.amplitude.copy()
     amplitudes[narrow] = signed * scale * np.exp(1j * np.angle(factor)[chords.cluster] * leads)
     return replace(lines, amplitude=amplitudes), guess
+
+
+def with_first_points(spectrum: Spectrum, lines: Lines) -> Spectrum:
+    """Put back, as the lines predict them, the points that a late receiver did not record.
+
+    Their absence rolls the baseline by more than it could follow under a crowd of signals.
+    """
+    size, start = spectrum.size, spectrum.decay_start
+    if start < 1:
+        return spectrum
+    ticks = start % 1 + np.arange(min(int(start), _MOST_RESTORED))
+    rates = 2 * np.pi / size * (1j * (lines.position - size // 2) - lines.half_width)
+    points = np.exp(np.outer(ticks, rates)) @ lines.amplitude * (2 / size)
+    points[0] *= 0.5 + ticks[0]
+    missing = turn(np.fft.fftshift(np.fft.fft(points, size)), 0.0, -360 * float(ticks[0]))
+    return replace(spectrum, values=spectrum.values + missing)
 
 
 class _Chords:

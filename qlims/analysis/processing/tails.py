@@ -35,9 +35,9 @@ class Terms:
 class Tails:
     """The lines as they stand under one phase correction.
 
-    The coefficients are: the phase error at `pivot` and its slope; the Lorentzian share common to all
-    lines; the tail and the phase of each of the `free` groups; and the width and the position
-    of each hump. `area` is signed, and `stray` marks the groups that are far out of phase.
+    The coefficients are: the phase error at `pivot` and its slope; the Lorentzian share common
+    to all lines; the tail and the phase of each of the `free` groups; and the width and the
+    position of each hump. `area` is signed, and `stray` is 1 for a group far out of phase.
     `share` is the expected size of each line's tail, and `shape_doubt` what no coefficient can
     mend in it, both relative to a Lorentzian's.
     """
@@ -57,7 +57,7 @@ class Tails:
 
     def spread(self, phase_spread: Phase) -> Reals:
         """The prior standard deviation of each coefficient."""
-        loose = np.maximum(self.stray, self.lines.by_group(self.lines.hump * 1.0))[self.free] > 0
+        loose = ((self.stray > 0) | self.lines.any_in_group(self.lines.hump))[self.free]
         return np.concatenate(
             [
                 [phase_spread.zero, phase_spread.first, _SHARE_SPREAD],
@@ -163,7 +163,7 @@ def tails_under(lines: Lines, phase: Phase, pivot: float, size: int) -> Tails:
     turned = lines.group_amplitude() * np.exp(1j * phase.at(lines.group_position(), size))
     strength = np.sqrt(lines.by_group(lines.strength**2))
     area = lines.by_group(lines.area)
-    is_hump = lines.by_group(lines.hump * 1.0) > 0
+    is_hump = lines.any_in_group(lines.hump)
     rank = np.where(is_hump, np.inf, area * (strength > _WORTH_FITTING))
     largest = np.argsort(-rank, kind="stable")[:_MOST_FREE_GROUPS]
     free = np.sort(largest[rank[largest] > 0])

@@ -76,7 +76,7 @@ def _plain() -> Check:
 
 def _baseline(sums: Summed, areas: Sequence[Area], found: Flags) -> Check:
     """Doubt that is no more than noise belongs to the check of S/N."""
-    relative = sums.baseline_doubt / np.maximum(np.abs(sums.areas), 1e-300) * found
+    relative = sums.baseline_doubt / np.maximum(np.abs(sums.areas), 1e-100) * found
     doubtful = (relative > _BASELINE_LIMIT) & (sums.baseline_doubt > 3 * sums.noise)
     worst = int(np.argmax(relative * doubtful if doubtful.any() else relative))
     value = float(relative[worst])
@@ -98,14 +98,14 @@ def _of_region(
         message = f"The signal at {name} is inverted, so its area is negative."
         yield Check("inverted", "warn", message)
 
-    size = abs(sums.areas[index]) + 1e-300
+    size = abs(sums.areas[index]) + 1e-100
     inside = regions.lorentzian_share(lines.position, lines.half_width)[index] * lines.area
     owned = sums.owned[index] > 0
     divided = np.minimum(lines.by_group(inside), lines.by_group(lines.area - inside))
     close = np.minimum(abs(lines.position - low), abs(lines.position - high)) < 2 * lines.half_width
     large = lines.area > 0.02 * lines.by_group(lines.area)[lines.group]
-    both_sides = lines.by_group(large * owned * 1.0) * lines.by_group(large * ~owned * 1.0) > 0
-    is_cut = both_sides | (lines.by_group(close * large * ~lines.hump * 1.0) > 0)
+    both_sides = lines.any_in_group(large & owned) & lines.any_in_group(large & ~owned)
+    is_cut = both_sides | lines.any_in_group(close & large & ~lines.hump)
     cut = float(divided @ is_cut / size)
     lost = float((lines.area - inside) @ owned / size)
     if cut > _CUT_LIMIT:

@@ -25,7 +25,7 @@ def followed(lines: Lines, regions: Spans, most: float, size: int) -> Reals:
     if not lines.position.size or most <= 0:
         return moves
     area, centre = lines.by_group(lines.area), lines.group_position()
-    clear = lines.by_group((lines.strength > _CLEARLY_A_SIGNAL) * ~lines.hump * 1.0) > 0
+    clear = lines.any_in_group((lines.strength > _CLEARLY_A_SIGNAL) & ~lines.hump)
     holder = regions.holds(centre)
     for index, (low, high) in enumerate(zip(regions.low, regions.high, strict=True)):
         candidates = clear & (holder[index] > 0)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qlims.analysis.acquisition import Acquisition, Reals
+from qlims.analysis.acquisition import Acquisition, Complexes, Reals
 from qlims.analysis.processing.baseline import MOST_TERMS
 from qlims.analysis.signals.values import Processing, Region
 from qlims.errors import InputError
@@ -42,8 +42,9 @@ def check_settings(processing: Processing) -> None:
 
 def check_data(acquisition: Acquisition, processing: Processing) -> None:
     path, fid, stored = acquisition.path, acquisition.fid, acquisition.stored
+    data: Complexes | Reals
     if fid is not None and not processing.stored:
-        data, points = np.asarray(fid), fid.shape[-1] - max(acquisition.group_delay, 0)
+        data, points = fid, fid.shape[-1] - max(acquisition.group_delay, 0)
     elif stored is not None:
         data, points = stored.real, stored.real.size / 2
     elif fid is not None:

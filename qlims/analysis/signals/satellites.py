@@ -29,7 +29,7 @@ def satellite_corrections(
     """What to add to each region's area, and the covariance of that."""
     lines = background.lines
     modelled = owned @ lines.area
-    scale = np.clip(np.abs(areas) / np.maximum(modelled, 1e-300), 0.0, 5.0)
+    scale = np.minimum(np.abs(areas), 5 * modelled) / np.maximum(modelled, 1e-300)
     is_owned = owned.sum(axis=0)
     area = background.fit.tails.area * (1 - is_owned + scale @ owned) * _SATELLITE
     area *= (1 - is_owned + has_satellites @ owned) * (is_owned.astype(bool) | ~lines.hump)

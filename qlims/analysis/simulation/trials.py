@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qlims.analysis.acquisition import Acquisition, Reals
-from qlims.analysis.signals.values import Region
+from qlims.analysis.signals.values import Integration, Region
 from qlims.analysis.simulation.spectra import (
     Experiment,
     Shim,
@@ -48,6 +48,14 @@ def crowded_trial(seed: int, snr: float = 20_000) -> Trial:
     broad = uncoupled(hydroxyl, rng.uniform(1, 3), rng.uniform(20, 150))
     background = (*experiment.background, *impurities, broad)
     return _trial(signals, 0.1, replace(experiment, background=background), seed)
+
+
+def ratio_errors(trial: Trial, result: Integration) -> Reals:
+    """Two rows: the relative error of each area over the one before it, and its stated u."""
+    areas = np.array([area.area for area in result.areas])
+    recovery, relative = areas / trial.areas, result.covariance / np.outer(areas, areas)
+    variance = np.diag(relative)[1:] + np.diag(relative)[:-1] - 2 * np.diag(relative, 1)
+    return np.array([recovery[1:] / recovery[:-1] - 1, np.sqrt(variance)])
 
 
 def _places(rng: np.random.Generator, count: int, apart: float, taken: list[float]) -> list[float]:
