@@ -1,0 +1,1 @@
+"""From the rows of a 2D experiment to a phased plane."""
