@@ -1,10 +1,10 @@
 """The line shape, written as an FID so that a cut-off signal is modelled exactly.
 
-    FID(t) = shim(t) · exp(Σ shape_m · b_m(t)) · Σ area_k · exp((2πi·centre_k − π·width_k)·t)
+    FID(t) = shim(t) · shape(t) · Σ area_k · exp((2πi·centre_k − π·width_k)·t)
 
 The shim and the shape leave the size of the FID at time zero alone, so each `area` is its line's
-whole integral. The lines of a window share `shape`: the phase, the Gaussian share and the
-asymmetry. All windows share `shim`.
+whole integral. The lines of a window share `shape`: the phase, the Gaussian share, the asymmetry
+and, where those will not do, bumps in the envelope. All windows share `shim`.
 """
 
 from dataclasses import dataclass, field
@@ -22,7 +22,11 @@ _FULLEST_FOR_CURVE = 0.25
 # steadies weak lines: strong ones overrule it.
 SHAPE_SPREAD = np.array([0.1, 0.2, 0.3])
 SHIM_SPREAD = 0.2
-_SHIM_KNOT_RATIO = 1.5
+SMOOTH_TERMS = SHAPE_SPREAD.size
+_KNOT_RATIO = 1.5
+# In decay times. Any shape parts from a Lorentzian slowly at first, so early bumps are small.
+_OWN_KNOTS = 6.0 / _KNOT_RATIO ** np.arange(9)
+_OWN_SPREAD = np.tile(np.minimum(_OWN_KNOTS, 1.0) ** 2, 2)
 # Broader lines could not be told from the baseline.
 _WIDEST_SHARE_OF_WINDOW, _WIDEST_IN_WIDTHS = 0.3, 6.0
 
@@ -114,12 +118,20 @@ class Window(Grid):
 
 
 def shape_terms(time_s: Reals, width_hz: float) -> Complexes:
-    """Phase, Gaussian decay and a drift of frequency, which makes a line lean to one side.
+    """Phase, Gaussian decay, a drift of frequency that makes a line lean, and then bumps.
 
-    The last two level off to straight lines once the signal has gone, so that they stay tame.
+    The Gaussian and the drift level off once the signal has gone, so that they stay tame.
     """
     age = np.pi * width_hz * time_s
-    return np.array([1j + 0 * age, -(age**2) / (1 + age / 4), 1j * age**3 / (1 + age**2)])
+    smooth = np.array([1j + 0 * age, -(age**2) / (1 + age / 4), 1j * age**3 / (1 + age**2)])
+    return np.concatenate([smooth, _bumps(age, _OWN_KNOTS)])
+
+
+def _bumps(times: Reals, knots: Reals) -> Complexes:
+    """A real row for each knot, then an imaginary one. All of them vanish at time zero."""
+    distance = np.log(np.maximum(times, 1e-12) / knots[:, None]) / np.log(_KNOT_RATIO)
+    bumps = np.exp(-0.5 * distance**2)
+    return np.concatenate([bumps, 1j * bumps])
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,15 +149,14 @@ class Shim:
     @classmethod
     def free(cls, width_hz: float, first_s: float, last_s: float) -> "Shim":
         """A perfect shim that is ready to be fitted, with bumps between these times."""
-        count = max(int(np.log(last_s / first_s) / np.log(_SHIM_KNOT_RATIO) + 1), 0)
-        knots_s = last_s / _SHIM_KNOT_RATIO ** np.arange(count)
+        count = max(int(np.log(last_s / first_s) / np.log(_KNOT_RATIO) + 1), 0)
+        knots_s = last_s / _KNOT_RATIO ** np.arange(count)
         return cls(width_hz, knots_s, np.zeros(2 + 2 * count))
 
     def basis(self, time_s: Reals) -> Complexes:
         """A row for each term."""
-        distance = np.log(np.maximum(time_s, 1e-12) / self.knots_s[:, None])
-        bumps = np.exp(-0.5 * (distance / np.log(_SHIM_KNOT_RATIO)) ** 2)
-        rows = np.concatenate([shape_terms(time_s, self.width_hz)[1:], bumps, 1j * bumps])
+        smooth = shape_terms(time_s, self.width_hz)[1:SMOOTH_TERMS]
+        rows = np.concatenate([smooth, _bumps(time_s, self.knots_s)])
         return rows[: self.terms.size]
 
 
@@ -153,7 +164,8 @@ class Shim:
 class Lines:
     """The non-linear parameters of a window. Widths are those of the Lorentzian part.
 
-    `spread` is the prior standard deviation of each term of `shape`.
+    `spread` is the prior standard deviation of each term of `shape`, which has the smooth terms
+    of `shape_terms` or all of them.
     """
 
     centres_hz: Reals
@@ -165,15 +177,26 @@ class Lines:
         """Other lines of the same shape."""
         return Lines(centres_hz, widths_hz, self.shape, self.spread)
 
+    def with_own_bumps(self, spread: float) -> "Lines":
+        shape = np.append(self.shape[:SMOOTH_TERMS], np.zeros(_OWN_SPREAD.size))
+        spreads = np.append(SHAPE_SPREAD, spread * _OWN_SPREAD)
+        return Lines(self.centres_hz, self.widths_hz, shape, spreads)
+
+    @property
+    def has_own_bumps(self) -> bool:
+        return self.shape.size > SMOOTH_TERMS
+
 
 class Fit:
     """Lines in a window, with the areas and baseline that fit best, which are solved directly."""
 
     def __init__(self, window: Window, lines: Lines, shim: Shim) -> None:
         self.window, self.lines, self.shim = window, lines, shim
-        smooth, self._bumpy = _envelope(lines, window.shape_terms, shim, window.shim_basis(shim))
+        smooth, self._own, self._shared = _envelope(
+            lines, window.shape_terms, shim, window.shim_basis(shim)
+        )
         self._unbumped = window.waves(lines.centres_hz, lines.widths_hz) * smooth
-        self._fids = self._unbumped * self._bumpy
+        self._fids = self._unbumped * (self._own * self._shared)
         self._curves = window.spectra(self._fids)
         self._flat = window.flatten(self._curves)
         gram = self._flat @ self._flat.T
@@ -203,28 +226,29 @@ class Fit:
         """The sum of the lines at other frequencies, or under another apodisation."""
         lines = self.lines
         terms = shape_terms(grid.time_s, self.window.width_hz)
-        smooth, bumpy = _envelope(lines, terms, self.shim, self.shim.basis(grid.time_s))
-        return grid.spectra(
-            self.areas @ grid.waves(lines.centres_hz, lines.widths_hz) * smooth * bumpy
-        )
+        smooth, own, shared = _envelope(lines, terms, self.shim, self.shim.basis(grid.time_s))
+        lorentzians = self.areas @ grid.waves(lines.centres_hz, lines.widths_hz)
+        return grid.spectra(lorentzians * smooth * own * shared)
 
     def jacobian(self, with_shim: bool) -> Reals:
         """A row for each area, centre, width and shape term, and then for the shim's terms."""
-        window = self.window
+        window, terms = self.window, self.window.shape_terms[: self.lines.shape.size]
         aged = self._fids * window.time_s * self.areas[:, None]
-        whole = self.areas @ self._fids
-        fids = [2j * np.pi * aged, -np.pi * aged, window.shape_terms * whole]
+        whole, unbumped = self.areas @ self._fids, self.areas @ self._unbumped
+        fids = [2j * np.pi * aged, -np.pi * aged, terms[:SMOOTH_TERMS] * whole]
+        fids.append(terms[SMOOTH_TERMS:] * (unbumped * self._shared))
         if with_shim:
             basis = window.shim_basis(self.shim)
-            fids += [basis[:2] * whole, basis[2:] * (self.areas @ self._unbumped)]
+            fids += [basis[:2] * whole, basis[2:] * (unbumped * self._own)]
         return np.concatenate([self._flat, window.flatten(window.spectra(np.concatenate(fids)))])
 
 
 def _envelope(
     lines: Lines, terms: Complexes, shim: Shim, basis: Complexes
-) -> tuple[Complexes, Complexes]:
-    """The two factors that turn Lorentzians into the lines: the smooth one, and the bumps."""
-    exponent = lines.shape @ terms + shim.terms[:2] @ basis[:2]
+) -> tuple[Complexes, Complexes, Complexes]:
+    """What turns Lorentzians into the lines: a smooth factor, their own bumps and the shim's."""
+    exponent = lines.shape[:SMOOTH_TERMS] @ terms[:SMOOTH_TERMS] + shim.terms[:2] @ basis[:2]
     # A wild trial step must cost much, but not overflow.
     smooth = np.exp(np.minimum(exponent.real, 30.0) + 1j * exponent.imag)
-    return smooth, 1 + shim.terms[2:] @ basis[2:]
+    own = 1 + lines.shape[SMOOTH_TERMS:] @ terms[SMOOTH_TERMS : lines.shape.size]
+    return smooth, own, 1 + shim.terms[2:] @ basis[2:]

@@ -18,11 +18,13 @@ _FINE = Floors(shoulder=0.003, pedestal=0.0, anywhere=0.001)
 _OF_CARBON = Floors(shoulder=0.04, pedestal=1.0, anywhere=0.001)
 _STRONG_SHARE = 0.01
 _LEFT_BY_SHIM = 0.25
-_TIED_SPREAD = 1e-4
+_TIED_SPREAD = np.array([SHAPE_SPREAD[0], 1e-4, 1e-4])
+_SPREAD_OF_MULTIPLETS, _SPREAD_OF_SINGLETS = 0.3, 0.05
+_PRICE_OF_OWN_SHAPE = 60.0
+_CUT_SHARE = 0.03
 # When the shim's bumps begin, in decay times of the narrowest line: a lean, and then a hump.
 _LEAN, _HUMP = 0.6, 0.15
 _LAST_BUMP = 6.0
-_GAUSSIAN, _ASYMMETRY = 1, 2
 
 
 def find_lines(windows: Sequence[Window], seeds_hz: Sequence[Reals], carbon: bool) -> list[Fit]:
@@ -32,13 +34,37 @@ def find_lines(windows: Sequence[Window], seeds_hz: Sequence[Reals], carbon: boo
     for window, centres_hz in zip(windows, seeds_hz, strict=True):
         lines = Lines(centres_hz, np.full(centres_hz.size, window.width_hz))
         fits.append(grow(Fit(window, lines, Shim()), _PLAIN))
-    fits = [grow(fit, floors) for fit in _with_early_shim(fits, floors)]
+    fits = _with_early_shim(fits, floors)
+    if not carbon:
+        fits = [_with_own_shape(fit, _SPREAD_OF_MULTIPLETS, if_needed=True) for fit in fits]
+    fits = [grow(fit, floors) for fit in fits]
     if fits[0].shim.terms.size:
-        fits = [prune(fit, floors) for fit in refine(fits, with_shim=True)]
-        fits = refine(fits, with_shim=True)
+        fits = [prune(fit, floors) for fit in refine(fits, with_shim=True, steps=10)]
+        fits = refine(fits, with_shim=True, steps=10)
     elif excess(fits) > 0:
         fits = min(fits, _shimmed(fits), key=_StrongLines(fits).cost)
-    return [prune(fit, floors) for fit in _with_common_shape(fits, wavy=carbon)]
+    if tied := _with_common_shape(fits, wavy=carbon):
+        fits = tied
+    elif carbon:
+        fits = [_with_own_shape(fit, _SPREAD_OF_SINGLETS, if_needed=False) for fit in fits]
+        fits = refine(fits, with_shim=True, tolerance=1e-3)
+    return [prune(fit, floors) for fit in fits]
+
+
+def _with_own_shape(fit: Fit, spread: float, *, if_needed: bool) -> Fit:
+    """Free the window's envelope, for couplings too small to resolve and for uneven shapes.
+
+    Not where a region's limit runs through the signal: the envelope could swallow the neighbour.
+    """
+    window, strong = fit.window, _StrongLines([fit])
+    at_borders = np.interp(window.borders_hz, window.hz, fit.signal)
+    if at_borders.max() > _CUT_SHARE * fit.signal.max():
+        return fit
+    if if_needed and strong.excess([fit]) < _PRICE_OF_OWN_SHAPE:
+        return fit
+    trial = refine([Fit(window, fit.lines.with_own_bumps(spread), fit.shim)], steps=15)[0]
+    pays = strong.excess([fit]) - strong.excess([trial]) > _PRICE_OF_OWN_SHAPE
+    return trial if pays or not if_needed else fit
 
 
 class _StrongLines:
@@ -92,26 +118,27 @@ def _with_early_shim(fits: list[Fit], floors: Floors) -> list[Fit]:
     return min(shimmed, shouldered, key=strong.cost) if explains else shouldered
 
 
-def _with_common_shape(fits: list[Fit], wavy: bool) -> list[Fit]:
-    """Leave the Gaussian share and the asymmetry to the shim, if the data do not object.
+def _with_common_shape(fits: list[Fit], wavy: bool) -> list[Fit] | None:
+    """Leave the Gaussian share and the asymmetry to the shim, unless the data object.
 
     A Gaussian share of its own adds a third to the noise of an area. `wavy` says that lines
     differ in ways that no Gaussian describes: their own shares must then remove most of the misfit
     to be worth that noise.
     """
-    if not wavy and excess(fits) > sum(fit.residual.size for fit in fits):
-        return fits
-    allowance = 2 * excess(fits) if wavy else 0.0
+    count = 2 * sum(not fit.lines.has_own_bumps for fit in fits)
+    if not count or (not wavy and excess(fits) > sum(fit.residual.size for fit in fits)):
+        return None
+    allowance = count + 4 * np.sqrt(2 * count) + (2 * excess(fits) if wavy else 0.0)
     shims = [fits[0].shim]
     if len(fits) > 1 and not shims[0].terms.size:
         shims.append(_free_shim(fits, _LEAN))
-    for tied in ([_GAUSSIAN, _ASYMMETRY], [_GAUSSIAN]):
-        spread = SHAPE_SPREAD.copy()
-        spread[tied] = _TIED_SPREAD
-        count = len(tied) * len(fits)
-        for shim in shims:
-            trial = [Fit(fit.window, replace(fit.lines, spread=spread), shim) for fit in fits]
-            trial = refine(trial, with_shim=True, tolerance=1e-3, steps=12)
-            if chi_square(trial) - chi_square(fits) < count + 4 * np.sqrt(2 * count) + allowance:
-                return trial
-    return fits
+    lines = [
+        fit.lines if fit.lines.has_own_bumps else replace(fit.lines, spread=_TIED_SPREAD)
+        for fit in fits
+    ]
+    for shim in shims:
+        trial = [Fit(fit.window, each, shim) for fit, each in zip(fits, lines, strict=True)]
+        trial = refine(trial, with_shim=True, tolerance=1e-3, steps=12)
+        if chi_square(trial) - chi_square(fits) < allowance:
+            return trial
+    return None

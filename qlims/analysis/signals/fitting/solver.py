@@ -32,7 +32,7 @@ class _Block:
         prior = np.concatenate([np.zeros(count), vague, fit.lines.spread**-2.0])
         own = np.arange(prior.size)
         curvature[own, own] = curvature[own, own] * (1 + 1e-10) + prior
-        gradient[own[-3:]] -= fit.lines.shape / fit.lines.spread**2
+        gradient[own[3 * count :]] -= fit.lines.shape / fit.lines.spread**2
         return cls(jacobian, curvature, gradient, prior)
 
 
@@ -92,7 +92,10 @@ def _step(
     for fit, block, still in zip(fits, blocks, faint, strict=True):
         own, count = block.prior.size, fit.areas.size
         matrix = block.curvature[:own, :own].copy()
-        held = np.pad(_at_limit(fit, block.gradient[count : own - 3]) | np.tile(still, 2), (0, 3))
+        held = np.pad(
+            _at_limit(fit, block.gradient[count : 3 * count]) | np.tile(still, 2),
+            (0, own - 3 * count),
+        )
         matrix[range(count, own), range(count, own)] *= 1 + np.where(held, 1e9, damping)
         coupling = block.curvature[:own, own:]
         solution = _solve(matrix, np.column_stack([block.gradient[:own], coupling]))
@@ -133,8 +136,10 @@ def _moved(fit: Fit, change: Reals) -> Lines:
     lines, count = fit.lines, fit.areas.size
     reach_hz = np.tile(np.maximum(lines.widths_hz, fit.window.width_hz), 2)
     values = np.concatenate([lines.centres_hz, lines.widths_hz])
-    values = np.clip(values + np.clip(change[count:-3], -reach_hz, reach_hz), *_limits(fit))
-    return Lines(values[:count], values[count:], lines.shape + change[-3:], lines.spread)
+    values = np.clip(
+        values + np.clip(change[count : 3 * count], -reach_hz, reach_hz), *_limits(fit)
+    )
+    return Lines(values[:count], values[count:], lines.shape + change[3 * count :], lines.spread)
 
 
 def significance(fit: Fit) -> Reals:
