@@ -17,6 +17,7 @@ from qlims.analysis.processing.tails import Tails, tails_under
 _MOST_HIDDEN_HUMPS = 3
 _ROBUST_ROUNDS = 4
 _FIRST_OWN_PHASE = np.radians(3)
+_ROUGHNESS_RANGE = (0.6, 6.0)
 _SETTLED = np.radians(0.05)
 
 
@@ -52,6 +53,7 @@ class GapFitter:
         self._smooth = summed_basis(blocks, spectrum.size, terms)
         self._noise_variance = noise.density * blocks.length * noise.excess(blocks.length)
         self._misfit = np.zeros(blocks.low.size)
+        self._roughness = 1.0
         self._own_phase = np.full(lines.position.size + _MOST_HIDDEN_HUMPS, _FIRST_OWN_PHASE)
 
     def converge(self) -> Phase:
@@ -90,7 +92,7 @@ class GapFitter:
     def fit(self, sums: Reals, phase: Phase, likely: Phase) -> GapFit:
         """Fit the blocks' real sums under `phase`, expecting the true phase near `likely`."""
         guess = self._guess
-        tails = tails_under(self._lines, phase, guess.pivot, self._spectrum.size)
+        tails = tails_under(self._lines, phase, guess.pivot, self._spectrum.size, self._roughness)
         terms = tails.between_lines(self._blocks)
         spread = tails.spread(guess.spread)
         spread[tails.own_phases] = np.hypot(spread[tails.own_phases], self._own_phase[tails.free])
@@ -133,5 +135,9 @@ class GapFitter:
         squared = np.pad(fit.residual**2 / fit.plain_variance, 2)
         nearby = np.convolve(squared, [1, 2, 2, 2, 1], mode="same") / 8
         self._misfit = fit.plain_variance * np.maximum(np.maximum(squared - 4, nearby - 2), 0)[2:-2]
+        by_shape = 1 - self._noise_variance / fit.plain_variance
+        seen = by_shape @ np.minimum(squared[2:-2], 16)
+        change = np.sqrt((seen + 3) / (0.6 * by_shape.sum() + 3))
+        self._roughness = float(np.clip(self._roughness * change, *_ROUGHNESS_RANGE))
         own = fit.tails.own_phases
         self._own_phase[fit.tails.free] = 0.7 * fit.solution.values[own]

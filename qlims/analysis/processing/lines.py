@@ -35,7 +35,8 @@ class Lines:
 
     `amplitude` is the area with its phase, and `strength` the height over the noise. Lines of
     one multiplet share a `group`. A `hump` is so much broader than the rest that other signals
-    may stand on it. `resolution` is the least half width that the FID's length can show.
+    may stand on it. `resolution` is the least half width that the FID's length can show,
+    and `broadening` what the processing has added to each.
     """
 
     position: Reals
@@ -46,6 +47,7 @@ class Lines:
     hump: Flags
     usual_half_width: float
     resolution: float
+    broadening: float
 
     @cached_property
     def area(self) -> Reals:
@@ -56,15 +58,14 @@ class Lines:
 
     def with_hump(self, position: float, half_width: float, amplitude: complex) -> "Lines":
         at = int(np.searchsorted(self.position, position))
-        return Lines(
-            np.insert(self.position, at, position),
-            np.insert(self.half_width, at, half_width),
-            np.insert(self.amplitude, at, amplitude),
-            np.insert(self.strength, at, _THRESHOLD),
-            np.insert(self.group, at, self.group.max(initial=-1) + 1),
-            np.insert(self.hump, at, True),
-            self.usual_half_width,
-            self.resolution,
+        return replace(
+            self,
+            position=np.insert(self.position, at, position),
+            half_width=np.insert(self.half_width, at, half_width),
+            amplitude=np.insert(self.amplitude, at, amplitude),
+            strength=np.insert(self.strength, at, _THRESHOLD),
+            group=np.insert(self.group, at, self.group.max(initial=-1) + 1),
+            hump=np.insert(self.hump, at, True),
         )
 
     def any_in_group(self, flags: Flags) -> Flags:
@@ -126,8 +127,24 @@ def find_lines(spectrum: Spectrum, noise: Noise) -> Lines:
     found = replace(found, half_width=found.half_width + broadening)
     resolution = spectrum.size / spectrum.decay.size / 2
     usual = max(_usual(found.half_width, found.strength), resolution)
-    reach = _MULTIPLET_REACH_HZ / spectrum.step_hz
-    return _grouped(_without_envelopes(found, usual), usual, resolution, reach)
+    found = _without_envelopes(found, usual)
+    area = np.abs(found.amplitude)
+    hump = (found.half_width > _BROAD * usual) & (found.strength > 3 * _THRESHOLD)
+    hump &= area >= np.sort(area * hump)[-_MOST_HUMPS:].min(initial=np.inf)
+    group = _groups(found, hump, _MULTIPLET_REACH_HZ / spectrum.step_hz)
+    half_width = _evened_widths(found, group)
+    amplitude = found.amplitude * half_width / found.half_width
+    return Lines(
+        found.position,
+        half_width,
+        amplitude,
+        found.strength,
+        group,
+        hump,
+        usual,
+        resolution,
+        broadening,
+    )
 
 
 def _without_envelopes(peaks: _Peaks, usual: float) -> _Peaks:
@@ -198,27 +215,21 @@ def _peaks(magnitude: Reals, rms: float) -> Indices:
     return index[np.argsort(-magnitude[index], kind="stable")[:_MOST_LINES]]
 
 
-def _grouped(peaks: _Peaks, usual: float, resolution: float, reach: float) -> Lines:
-    """Join each line to the largest near it, and even out the widths within a multiplet."""
-    position, half_width, amplitude, strength = vars(peaks).values()
-    if not position.size:
-        group = np.zeros(0, dtype=np.intp)
-        return Lines(position, half_width, amplitude, strength, group, group > 0, usual, resolution)
-    area = np.abs(amplitude)
-    hump = (half_width > _BROAD * usual) & (strength > 3 * _THRESHOLD)
-    hump &= area >= np.sort(area * hump)[-_MOST_HUMPS:][0]
-
-    limit = np.maximum(reach, 5 * np.minimum(half_width[:, None], half_width))
-    near = (np.abs(position[:, None] - position) < limit) & ~hump & ~hump[:, None]
+def _groups(peaks: _Peaks, hump: Flags, reach: float) -> Indices:
+    """Join each narrow line to the largest near it, and that to the largest near itself."""
+    if not hump.size:
+        return np.zeros(0, dtype=np.intp)
+    limit = np.maximum(reach, 5 * np.minimum(peaks.half_width[:, None], peaks.half_width))
+    near = (np.abs(peaks.position[:, None] - peaks.position) < limit) & ~hump & ~hump[:, None]
     np.fill_diagonal(near, True)
-    parent = np.argmax(near * area, axis=1)
-    for _ in range(10):
+    parent = np.argmax(near * np.abs(peaks.amplitude), axis=1)
+    for _ in range(_MOST_LINES.bit_length()):
         parent = parent[parent]
-    group = np.unique(parent, return_inverse=True)[1]
+    return np.unique(parent, return_inverse=True)[1]
 
+
+def _evened_widths(peaks: _Peaks, group: Indices) -> Reals:
+    """The lines of a multiplet share one width, which their overlap disturbs in each."""
+    half_width, strength = peaks.half_width, peaks.strength
     shared = (np.bincount(group, strength * half_width) / np.bincount(group, strength))[group]
-    alike = np.abs(np.log(half_width / shared)) < np.log(2)
-    evened = np.where(alike, shared, half_width)
-    return Lines(
-        position, evened, amplitude * evened / half_width, strength, group, hump, usual, resolution
-    )
+    return np.where(np.abs(np.log(half_width / shared)) < np.log(2), shared, half_width)

@@ -39,7 +39,9 @@ class Tails:
     to all lines; the tail and the phase of each of the `free` groups; and the width and the
     position of each hump. `area` is signed, and `stray` is 1 for a group far out of phase.
     `share` is the expected size of each line's tail, and `shape_doubt` what no coefficient can
-    mend in it, both relative to a Lorentzian's.
+    mend in it, both relative to a Lorentzian's. `natural` is the part of the width that is
+    not broadening. `roughness` is how much worse than a well shimmed magnet's these lines follow
+    the model.
     """
 
     lines: Lines
@@ -49,7 +51,9 @@ class Tails:
     free: Indices
     stray: Reals
     share: Reals
+    natural: Reals
     shape_doubt: Reals
+    roughness: float
 
     @property
     def own_phases(self) -> slice:
@@ -82,7 +86,7 @@ class Tails:
         )
         # Shim and unresolved structure bend a tail the more, the closer it is to its line.
         width = np.maximum(lines.half_width, lines.resolution)
-        nearness = np.where(hump, 0.0, 4 * width) ** 2 / squared
+        nearness = self.roughness * np.where(hump, 0.0, 4 * width) ** 2 / squared
         doubt = (absorption * (self.shape_doubt + nearness)) @ (
             lines.area * width / lines.half_width
         )
@@ -149,8 +153,8 @@ class Tails:
         pole = area[hump] * gamma / np.pi * np.diff(1 / (gamma + 1j * limits), axis=0)[0]
         columns = [
             dispersion @ np.column_stack([sure, sure * x]),
-            absorption @ (in_phase * ~hump),
-            absorption @ members,
+            absorption @ (in_phase * self.natural * ~hump),
+            absorption @ (members * self.natural[:, None]),
             dispersion @ members,
             pole.imag,
             -pole.real,
@@ -159,7 +163,7 @@ class Tails:
         return Terms(expected, np.column_stack(columns), doubt)
 
 
-def tails_under(lines: Lines, phase: Phase, pivot: float, size: int) -> Tails:
+def tails_under(lines: Lines, phase: Phase, pivot: float, size: int, roughness: float) -> Tails:
     turned = lines.group_amplitude() * np.exp(1j * phase.at(lines.group_position(), size))
     strength = np.sqrt(lines.by_group(lines.strength**2))
     area = lines.by_group(lines.area)
@@ -176,11 +180,22 @@ def tails_under(lines: Lines, phase: Phase, pivot: float, size: int) -> Tails:
     fitted = fitted[lines.group]
     # A weak line that looks broad is as likely an unresolved multiplet.
     resolved = np.where(fitted, 1.0, np.minimum(2 * lines.usual_half_width / lines.half_width, 1.0))
-    share = np.where(lines.hump, 1.0, _LORENTZIAN_SHARE * np.sqrt(resolved))
+    # The broadening's tail is known exactly; the floor leaves room for an error in the area.
+    natural = np.where(lines.hump, 1.0, np.maximum(1 - lines.broadening / lines.half_width, 0.3))
+    share = np.where(lines.hump, 1.0, 1 - natural * (1 - _LORENTZIAN_SHARE * np.sqrt(resolved)))
     guessed = np.sqrt(0.2**2 + (3 / lines.strength) ** 2 + (1 - np.sqrt(resolved)) ** 2)
-    doubt = np.where(fitted, _FITTED_SHAPE_DOUBT, guessed)
+    doubt = np.where(fitted, roughness * _FITTED_SHAPE_DOUBT, guessed)
     return Tails(
-        lines, size, pivot, lines.area * sign[lines.group], free, stray * 1.0, share, doubt
+        lines,
+        size,
+        pivot,
+        lines.area * sign[lines.group],
+        free,
+        stray * 1.0,
+        share,
+        natural,
+        doubt,
+        roughness,
     )
 
 

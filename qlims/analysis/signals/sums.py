@@ -20,7 +20,7 @@ _LEAST_RELATIVE_U = 5e-5
 class Summed:
     """Areas in points, with their covariance and their parts.
 
-    `owned` is 1 where a line (column) belongs to a region (row). `noise` and `baseline_doubt`
+    `owned` is the part of each line (column) that is a region's (row). `noise` and `baseline_doubt`
     are standard deviations; the second holds all that the model leaves open.
     """
 
@@ -32,7 +32,7 @@ class Summed:
 
 
 def summed(background: Background, regions: Spans, has_satellites: Reals | None) -> Summed:
-    owned = _ownership(background, regions)
+    owned, disputed = _ownership(background, regions)
     terms = background.in_regions(regions, owned)
     solution = background.fit.solution
     areas = background.sums.between(regions.low, regions.high).real
@@ -42,7 +42,8 @@ def summed(background: Background, regions: Spans, has_satellites: Reals | None)
     excess = noise.excess(regions.length)
     noise_variance = noise.density * regions.length * excess
     carried = terms.columns @ solution.covariance
-    model = carried @ terms.columns.T + np.diag(terms.doubt**2 + _misfit(background, regions) ** 2)
+    unmodelled = terms.doubt**2 + disputed**2 + _misfit(background, regions) ** 2
+    model = carried @ terms.columns.T + np.diag(unmodelled)
     unphased = 1 - np.cos(background.phase_errors(owned))
     covariance = model + np.diag(
         noise_variance + (np.hypot(_LEAST_RELATIVE_U, unphased) * areas) ** 2
@@ -66,17 +67,27 @@ def plain_sums(background: Background, regions: Spans, corrected: Summed) -> Sum
     return replace(corrected, areas=areas, covariance=corrected.covariance + np.outer(left, left))
 
 
-def _ownership(background: Background, regions: Spans) -> Reals:
+def _ownership(background: Background, regions: Spans) -> tuple[Reals, Reals]:
+    """The part of each line that belongs to each region, and the area that this leaves in doubt.
+
+    A narrow line belongs where its centre is. So does a hump, unless it is far wider than a
+    region that has narrow lines of its own; regions that touch share it, as plain sums would.
+    """
     lines = background.lines
-    owned = regions.holds(lines.position)
-    narrow_area = owned @ (lines.area * ~lines.hump)
+    holds = regions.holds(lines.position)
     inside = regions.lorentzian_share(lines.position, lines.half_width)
-    spills = (inside < _LEAST_SHARE_OF_HUMP) & (narrow_area[:, None] > 0.05 * inside * lines.area)
-    owned = np.where(lines.hump & spills, 0.0, owned)
-    # A hump that neighbouring regions cut in two is shared between them, as plain sums would.
-    parts = inside / np.maximum(inside.sum(axis=0), 1e-300)
-    is_cut = lines.hump & owned.any(axis=0) & ((owned * parts).sum(axis=0) < _OWN_PART_OF_HUMP)
-    return np.where(is_cut, parts, owned)
+    touching = (regions.low[:, None] < regions.high + 1) & (regions.low < regions.high[:, None] + 1)
+    has_narrow = (holds @ (lines.area * ~lines.hump))[:, None] > 0.05 * inside * lines.area
+    spills = has_narrow & (touching @ inside < _LEAST_SHARE_OF_HUMP)
+    owned = np.where(lines.hump & spills, 0.0, holds)
+
+    parts = inside * (touching @ owned)
+    parts /= np.maximum(parts.sum(axis=0), 1e-300)
+    is_cut = lines.hump & ((owned * parts).sum(axis=0) < _OWN_PART_OF_HUMP)
+    limits = np.array([regions.low, regions.high])[:, :, None]
+    at_limit = np.abs(limits - lines.position).min(axis=0) < lines.half_width / 2
+    disputed = lines.hump & at_limit & (lines.half_width < regions.length[:, None])
+    return np.where(is_cut, parts, owned), 0.5 * (disputed * inside) @ lines.area
 
 
 def _overlap(blocks: Spans, regions: Spans) -> Reals:
