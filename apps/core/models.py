@@ -85,17 +85,25 @@ class Record(models.Model):
 
     def inputs(self) -> list["Record"]:
         """The records that it rests on directly: whatever its content refers to."""
+        return [getattr(row, field.name) for row, field, _, _ in self.references()]
+
+    def references(self) -> Iterator[tuple[models.Model, Any, type["Record"], int]]:
+        """Each foreign key of its content to a record: the row, the field, and where it points."""
         rows: list[tuple[models.Model, Sequence[str]]] = [(self, self.unsigned_fields())]
         rows += [(part, [part.owner_field]) for _, parts in self.content_parts() for part in parts]
-        return [
-            getattr(row, field.name)
-            for row, skipped in rows
-            for field in row._meta.concrete_fields
-            if field.is_relation
-            and field.name not in skipped
-            and is_record(field.related_model)
-            and getattr(row, field.attname) is not None
-        ]
+        for row, skipped in rows:
+            for field in _keys_to_records(type(row)):
+                if field.name not in skipped and (pk := getattr(row, field.attname)) is not None:
+                    yield row, field, field.related_model, pk
+
+    def parts(self, name: str) -> list[Any]:
+        """The parts of that name, with the records that they refer to at hand."""
+        rows = getattr(self, name).all()
+        if name in getattr(self, "_prefetched_objects_cache", ()):
+            return list(rows)
+        keys = (field.name for field in _keys_to_records(rows.model))
+        related = [key for key in keys if key != rows.model.owner_field]
+        return list(rows.select_related(*related) if related else rows)
 
     def content_parts(self) -> Iterator[tuple[str, list["Part"]]]:
         for name, model in part_models(type(self)).items():
@@ -136,6 +144,11 @@ class Part(models.Model):
 
 def is_record(model: object) -> bool:
     return isinstance(model, type) and issubclass(model, Record)
+
+
+@cache
+def _keys_to_records(model: type[models.Model]) -> list[Any]:
+    return [field for field in model._meta.concrete_fields if is_record(field.related_model)]
 
 
 @cache

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.urls import URLPattern, path
 
+from apps.core import importing
 from apps.core.api.records import action_view, collection_view, member_view
 from apps.core.registry import extra_actions, resources
 from apps.core.resource import Resource
@@ -37,6 +38,8 @@ def _routes(resource: Resource[Any]) -> Iterator[URLPattern]:
     yield api("<int:pk>/", "detail", member_view(resource))
     if resource.new_form:
         yield page("new/", "new", record_new)
+    if resource.importable:
+        yield from importing.routes(resource)
     if resource.form:
         yield page("<int:pk>/edit/", "edit", record_edit)
     for name, action in resource.all_actions.items():

@@ -9,7 +9,7 @@ from apps.calibrations.models import Calibration
 from apps.compounds.models import Compound
 from apps.core.content import digest, digests
 from apps.core.fields import QuantityField
-from apps.core.lineage import sources
+from apps.core.lineage import Lineage, sources
 from apps.core.models import Part, Record
 from apps.methods.kinds import Target
 from apps.methods.measurands import MEASURANDS
@@ -73,8 +73,7 @@ class Measurement(Reviewed):
     @cached_property
     def rows(self) -> list["Replicate"]:
         """The replicates, excluded ones too, with what their equations need."""
-        related = ("evaluation__dataset", "evaluation__preparation__sample", "evaluation__method")
-        return list(self.replicates.select_related(*related))
+        return Lineage(self).record.parts("replicates")
 
     @property
     def evaluations(self) -> list[Evaluation]:
@@ -97,8 +96,7 @@ class Measurement(Reviewed):
         return [*super().inputs(), *self.investigations.filter(revision=1)]
 
     def digest_of_inputs(self) -> str:
-        stored = Measurement.objects.get(pk=self.pk)
-        return digest(digests(sources(stored, lambda source: isinstance(source, Investigation))))
+        return digest(digests(sources(self, lambda source: isinstance(source, Investigation))))
 
     @property
     def is_stale(self) -> bool:
@@ -150,16 +148,16 @@ class Result(Part):
 
     measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="results")
     compound = models.ForeignKey(Compound, models.PROTECT, related_name="+")
-    site = models.CharField(max_length=40, blank=True)
-    value = models.FloatField()
-    u = models.FloatField()
-    dof = models.FloatField(null=True, blank=True)
-    unit = models.CharField(max_length=16, blank=True)
-    qualifier = models.CharField(max_length=200, blank=True)
-    verdict = models.CharField(max_length=12, choices=Verdict, blank=True)
-    budget = models.JSONField()
-    reference = models.JSONField(null=True, blank=True)
-    singles = models.JSONField(default=list)
+    site = models.CharField(max_length=40, blank=True, editable=False)
+    value = models.FloatField(editable=False)
+    u = models.FloatField(editable=False)
+    dof = models.FloatField(null=True, blank=True, editable=False)
+    unit = models.CharField(max_length=16, blank=True, editable=False)
+    qualifier = models.CharField(max_length=200, blank=True, editable=False)
+    verdict = models.CharField(max_length=12, choices=Verdict, blank=True, editable=False)
+    budget = models.JSONField(editable=False)
+    reference = models.JSONField(null=True, blank=True, editable=False)
+    singles = models.JSONField(default=list, editable=False)
 
     class Meta(Part.Meta):
         constraints = [models.CheckConstraint(condition=models.Q(u__gte=0), name="result_u")]

@@ -71,7 +71,7 @@ class Method(Reviewed):
     @property
     def analytes(self) -> list[Compound]:
         """The compounds with a signal, but for the standard, in the order of their signals."""
-        compounds = dict.fromkeys(signal.compound for signal in self.signals.all())
+        compounds = dict.fromkeys(signal.compound for signal in self.parts("signals"))
         return [compound for compound in compounds if compound.pk != self.standard_id]
 
     def validate(self) -> None:

@@ -39,7 +39,6 @@ def _item_and_work(measurement: Measurement) -> list[Section]:
     outside = [one.number for one in evaluations if one.dataset is None]
     facts = display.facts(
         sample,
-        ("Item", str(sample)),
         *("customer", "project", "batch", "received_on"),
         ("Work done", _period(days[0], days[-1])),
         ("Departures from the method", "See the checks" if measurement.departures() else "None"),

@@ -150,7 +150,8 @@ class RecordForm(FormBehaviour, forms.ModelForm):
         for name, field in self.fields.items():
             if isinstance(field, forms.DateTimeField) and not self.is_new:
                 was = self.initial.get(name)
-                if was and self.cleaned_data.get(name) == was.replace(second=0, microsecond=0):
+                rounded = was and (was.replace(microsecond=0), was.replace(second=0, microsecond=0))
+                if was and self.cleaned_data.get(name) in rounded:
                     self.cleaned_data[name] = was
         super()._post_clean()  # type: ignore[misc]
 

@@ -38,6 +38,8 @@ def _list_page(
     actor = actor_of(request)
     page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
     buttons = resource.list_buttons(actor)
+    if resource.importable and actor.can("record"):
+        buttons.append(Button("Import a table", resource.url("import")))
     if resource.new_form and actor.can("record"):
         buttons.insert(0, Button(f"New {resource.name}", resource.url("new"), primary=True))
     context = {

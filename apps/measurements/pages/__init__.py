@@ -9,21 +9,26 @@ from apps.measurements.pages.evidence import (
     spectrum_section,
     traceability_section,
 )
+from qlims.analysis.checks import worst_status
 from qlims.blocks import Checks, Section, Text
 
 
 def result_sections(measurement: Measurement) -> list[Section]:
     results = list(measurement.results.select_related("compound"))
     departures = [Text(text, "warning") for text in measurement.departures()]
+    checks = [Section("Checks", [*departures, Checks(measurement.checks())])]
+    # Checks that all passed need not stand between the answer and its budget.
+    urgent = departures or worst_status(measurement.checks()) in ("warn", "fail")
     sections = [
         answer_section(measurement, results),
         gravimetry_section(measurement, results),
         *measurement.method.behaviour.sections(measurement),
-        Section("Checks", [*departures, Checks(measurement.checks())]),
+        *(checks if urgent else ()),
         *(budget_section(result, named=len(results) > 1) for result in results),
         spectrum_section(measurement),
         replicate_section(measurement, results),
         traceability_section(measurement),
+        *(() if urgent else checks),
         Section("Calculation", [display.facts(measurement, "software", "algorithm")]),
     ]
     return [section for section in sections if section.blocks]

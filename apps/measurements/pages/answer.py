@@ -34,11 +34,13 @@ def answer_section(measurement: Measurement, results: Sequence[Result]) -> Secti
         blocks.append(
             Table(["Analyte", f"{measurement.quantity} ± U (95 %)", "k", ""], rows, [1, 2])
         )
-    blocks += _caution(measurement)
+    statuses = [check.status for check in measurement.checks()]
+    blocks += _caution(statuses)
     judged = any(result.verdict for result in results)
     facts = display.facts(
         measurement,
         *("sample", "method", "calibration", "theoretical_amount"),
+        ("Checks passed", f"{statuses.count('pass')} of {len(statuses)}"),
         ("Specification", measurement.sample.specification if judged else ""),
         (
             "Decision rule",
@@ -53,8 +55,7 @@ def _coverage(result: Result) -> str:
     return f"Expanded uncertainty U for 95 % coverage, k = {result.k:.2f}"
 
 
-def _caution(measurement: Measurement) -> list[Text]:
-    statuses = [check.status for check in measurement.checks()]
+def _caution(statuses: Sequence[str]) -> list[Text]:
     failed, warned = statuses.count("fail"), statuses.count("warn")
     counts = [f"{failed} failed"] * bool(failed) + [f"{warned} with a warning"] * bool(warned)
     text = f"Read the checks before relying on this: {' and '.join(counts)}."

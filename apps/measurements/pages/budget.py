@@ -6,8 +6,8 @@ from qlims.analysis.metrology.budget import Component, Estimate
 from qlims.analysis.metrology.rounding import format_result, format_significant
 from qlims.blocks import Bar, Bars, Block, Cell, Link, Section, Table, Text
 
-SMALLEST_SHARE_LISTED = 0.001
-MOST_LISTED = 25
+SMALLEST_SHARE_LISTED = 0.005
+MOST_LISTED = 12
 
 # What to do about a kind of source, by a word in its name.
 _REMEDIES = {
