@@ -1,0 +1,1 @@
+"""Known-answer cases that qualify an installation, and the sealed record of them."""
