@@ -28,8 +28,8 @@ def chart_sections(chart: Chart) -> list[Section]:
 
 def _standing(found: Sequence[Point]) -> Block:
     if failed := [point.measurement.number for point in found if point.holds]:
-        text = f"Out of control at {', '.join(failed)}. The results around it wait for QA to resolve it."
-        return Text(text, "bad")
+        text = f"Out of control at {', '.join(failed)}."
+        return Text(f"{text} The results around it wait until QA resolves it.", "bad")
     return Text("No failure is open.", "good")
 
 

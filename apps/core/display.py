@@ -1,5 +1,6 @@
 """Values as people read them."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -55,7 +56,9 @@ def _field(model: type[models.Model], name: str) -> Any:
 
 def label(model: type[models.Model], name: str) -> str:
     """The heading for a field or property."""
-    return str(capfirst(getattr(_field(model, name), "verbose_name", name.replace("_", " "))))
+    text = str(getattr(_field(model, name), "verbose_name", name.replace("_", " ")))
+    # u is a standard uncertainty, and U an expanded one.
+    return text if re.match(r"u\b", text) else str(capfirst(text))
 
 
 def field_cell(row: models.Model, name: str) -> Cell:

@@ -40,6 +40,7 @@ class Measurement(Reviewed):
     """The results of one method on one sample. `input_digest` pins what they were computed from."""
 
     prefix = "M"
+    unlisted_fields = ("input_digest", "findings")
 
     sample = models.ForeignKey(Sample, models.PROTECT, related_name="measurements")
     method = models.ForeignKey(Method, models.PROTECT, related_name="measurements")
@@ -145,6 +146,7 @@ class Result(Part):
     """
 
     owner_field = "measurement"
+    unlisted_fields = ("dof", "budget", "reference", "singles")
 
     measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="results")
     compound = models.ForeignKey(Compound, models.PROTECT, related_name="+")
