@@ -12,13 +12,13 @@ from qlims.analysis.processing.lines import Lines
 from qlims.analysis.processing.noise import Noise
 from qlims.analysis.processing.phase import Guess, Phase
 from qlims.analysis.processing.spectrum import Spectrum, Sums
-from qlims.analysis.processing.tails import Tails, tails_under
+from qlims.analysis.processing.tails import Tails, shapes_over, tails_under
 
 _MOST_HIDDEN_HUMPS = 3
-_ROBUST_ROUNDS = 4
+_ROBUST_ROUNDS = 3
 _FIRST_OWN_PHASE = np.radians(3)
 _ROUGHNESS_RANGE = (0.6, 6.0)
-_SETTLED = np.radians(0.05)
+_SETTLED = np.radians(0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,7 @@ class GapFitter:
         self._smooth = summed_basis(blocks, spectrum.size, terms)
         self._noise_variance = noise.density * blocks.length * noise.excess(blocks.length)
         self._misfit = np.zeros(blocks.low.size)
+        self._shapes = shapes_over(blocks, lines)
         self._roughness = 1.0
         self._own_phase = np.full(lines.position.size + _MOST_HIDDEN_HUMPS, _FIRST_OWN_PHASE)
 
@@ -93,7 +94,7 @@ class GapFitter:
         """Fit the blocks' real sums under `phase`, expecting the true phase near `likely`."""
         guess = self._guess
         tails = tails_under(self._lines, phase, guess.pivot, self._spectrum.size, self._roughness)
-        terms = tails.between_lines(self._blocks)
+        terms = tails.between_lines(self._shapes)
         spread = tails.spread(guess.spread)
         spread[tails.own_phases] = np.hypot(spread[tails.own_phases], self._own_phase[tails.free])
         design = np.hstack([terms.columns, self._smooth])
@@ -128,6 +129,7 @@ class GapFitter:
             position, half_width, area = hump
             upright = np.exp(-1j * self._guess.phase.at(np.array(position), size))
             self._lines = self._lines.with_hump(position, half_width, complex(area * upright))
+            self._shapes = shapes_over(self._blocks, self._lines)
         return hump is not None
 
     def _weigh(self, fit: GapFit) -> None:

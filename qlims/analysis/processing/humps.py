@@ -30,7 +30,7 @@ def hidden_hump(
     """
     misfit = float(residual**2 @ (1 / variance))
     narrowest = _NARROWEST * lines.usual_half_width
-    if misfit < _LEAST_GAIN or narrowest > size / 50:
+    if misfit < max(_LEAST_GAIN, residual.size) or narrowest > size / 50:
         return None
     sites = blocks.middle[np.argsort(-residual / np.sqrt(variance), kind="stable")[:_SITES]]
     widths = np.geomspace(narrowest, size / 50, _WIDTHS)

@@ -32,6 +32,29 @@ class Terms:
 
 
 @dataclass(frozen=True, eq=False)
+class Shapes:
+    """The sums of each line (column), given unit area, over each block (row)."""
+
+    blocks: Spans
+    absorption: Reals
+    dispersion: Reals
+    near_doubt: Reals
+
+
+def shapes_over(blocks: Spans, lines: Lines) -> Shapes:
+    """No block holds a narrow line, so a rational form serves in place of logarithms."""
+    offset = blocks.middle[:, None] - lines.position
+    length = blocks.length[:, None]
+    inverse = 1 / (np.maximum(offset * offset - length * length / 4, 0.0) + lines.half_width**2)
+    density = length / np.pi * inverse
+    dispersion = density * offset / (1 + length * length / 6 * inverse)
+    # Shim and unresolved structure bend a tail the more, the closer it is to its line.
+    width = np.maximum(lines.half_width, lines.resolution) * ~lines.hump
+    near_doubt = (density * inverse) @ (16 * width**3 * lines.area)
+    return Shapes(blocks, density * lines.half_width, dispersion, near_doubt)
+
+
+@dataclass(frozen=True, eq=False)
 class Tails:
     """The lines as they stand under one phase correction.
 
@@ -71,26 +94,18 @@ class Tails:
             ]
         )
 
-    def between_lines(self, blocks: Spans) -> Terms:
-        """The terms over blocks that hold no narrow line, where no logarithm is needed."""
-        lines = self.lines
-        offset = blocks.middle[:, None] - lines.position
-        length = blocks.length[:, None]
-        squared = np.maximum(offset * offset - length * length / 4, 0.0) + lines.half_width**2
-        density = length / np.pi / squared
-        absorption, dispersion = density * lines.half_width, density * offset
-        dispersion /= 1 + length * length / 6 / squared
-        hump = lines.hump
-        absorption[:, hump], dispersion[:, hump] = _shares(
-            blocks, lines.position[hump], lines.half_width[hump]
-        )
-        # Shim and unresolved structure bend a tail the more, the closer it is to its line.
-        width = np.maximum(lines.half_width, lines.resolution)
-        nearness = self.roughness * np.where(hump, 0.0, 4 * width) ** 2 / squared
-        doubt = (absorption * (self.shape_doubt + nearness)) @ (
-            lines.area * width / lines.half_width
-        )
-        return self._terms(blocks, absorption, dispersion, doubt)
+    def between_lines(self, shapes: Shapes) -> Terms:
+        """The terms over the blocks. The humps move, so their shapes are renewed in place."""
+        lines, hump = self.lines, self.lines.hump
+        absorption, dispersion = shapes.absorption, shapes.dispersion
+        if hump.any():
+            absorption[:, hump], dispersion[:, hump] = _shares(
+                shapes.blocks, lines.position[hump], lines.half_width[hump]
+            )
+        blurred = np.maximum(lines.resolution / lines.half_width, 1.0)
+        doubt = absorption @ (self.shape_doubt * lines.area * blurred)
+        doubt += self.roughness * shapes.near_doubt
+        return self._terms(shapes.blocks, absorption, dispersion, doubt)
 
     def in_regions(self, regions: Spans, owned: Reals) -> Terms:
         """The terms over regions, less the whole area of the lines that each has `owned`."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from qlims.analysis.acquisition import Acquisition, Reals
 from qlims.analysis.processing.background import Background, fit_background
@@ -38,6 +40,24 @@ def integrate(
     """
     check_settings(processing)
     check_data(acquisition, processing)
+    # On matrices this small, more threads cost ten times the CPU time and change the last bits.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        result = _by_sums(acquisition, regions, processing)
+        if processing.mode == "fit" and regions:
+            from qlims.analysis.signals.fitting import fit_regions
+
+            result = fit_regions(result, acquisition)
+    return result
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _by_sums(
+    acquisition: Acquisition, regions: Sequence[Region], processing: Processing
+) -> Integration:
     processed = processing.stored or acquisition.fid is None
     processing = _with_defaults(processing, acquisition.axis.nucleus, processed)
     spectrum = _spectrum(acquisition, processing, processed)
@@ -68,12 +88,7 @@ def integrate(
         for region, area, variance in zip(applied, sums.areas, np.diag(covariance), strict=True)
     )
     checks = diagnose(background, spans, sums, areas, moves_ppm, processing.stored)
-    result = Integration(areas, covariance, checks, processing, trace, background.noise.rms)
-    if processing.mode == "fit" and regions:
-        from qlims.analysis.signals.fitting import fit_regions
-
-        return fit_regions(result, acquisition)
-    return result
+    return Integration(areas, covariance, checks, processing, trace, background.noise.rms)
 
 
 def _with_defaults(processing: Processing, nucleus: str | None, processed: bool) -> Processing:

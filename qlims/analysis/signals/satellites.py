@@ -16,7 +16,9 @@ from qlims.analysis.processing.lines import Indices
 _SATELLITE = 0.0107 / 2 / (1 - 0.0107)
 _COUPLING_RANGE_HZ = (112.0, 224.0)
 _ISOTOPE_SHIFT_PPM = -0.002
-_MOST_GROUPS = 40
+_MOST_GROUPS = 200
+# A satellite smaller than this part of every region in its reach is left where it is.
+_NEGLIGIBLE = 1.5e-4
 # Support for a coupling, against 1 for an exact copy of the multiplet.
 _HIDDEN = 0.02
 _SPLIT = 0.006
@@ -36,10 +38,11 @@ def satellite_corrections(
     size = lines.by_group(np.abs(area))
 
     correction, covariance = np.zeros(areas.size), np.zeros((areas.size, areas.size))
-    negligible = 5e-5 * np.abs(areas).min()
-    for group in np.argsort(-size, kind="stable")[:_MOST_GROUPS]:
-        if size[group] <= negligible:
-            break
+    reach = 0.6 * _COUPLING_RANGE_HZ[1] / background.spectrum.step_hz
+    near = Spans(regions.low - reach, regions.high + reach).holds(lines.group_position())
+    matters = ((size > _NEGLIGIBLE * np.abs(areas)[:, None]) * near).any(axis=0)
+    order = np.argsort(-size, kind="stable")
+    for group in order[matters[order]][:_MOST_GROUPS]:
         members = np.flatnonzero((lines.group == group) & (area != 0))
         mean, scatter = _one_group(background, regions, owned[:, members], members, area[members])
         correction += mean
