@@ -47,10 +47,11 @@ class Instruments(Resource[Equipment]):
         return [Text(refusal, "warning")] if refusal and record.kind != Kind.SPECTROMETER else []
 
     def buttons(self, record: Equipment, actor: Actor) -> list[Button]:
-        if record.retired_on or not actor.can("record"):
+        is_covered = record.certificate_on(timezone.localdate())
+        if is_covered or record.retired_on or not actor.can("record"):
             return []
         url = f"{reverse('certificate-new')}?equipment={record.pk}"
-        return [Button("Add a certificate", url, not record.certificate_on(timezone.localdate()))]
+        return [Button("Add a certificate", url, primary=True)]
 
     def computed(self, record: Equipment) -> dict[str, Any]:
         return {"due_on": due_on(record), "refusal": record.refusal_on(timezone.localdate())}

@@ -57,13 +57,8 @@ class StockForm(RecordForm):
     class Meta(FormMeta):
         model = Stock
         fields = [
-            "name",
-            "solvent",
-            "prepared_at",
-            "expires_on",
-            "location",
-            "discarded_on",
-            "notes",
+            *("name", "lot", "parent", "solvent", "prepared_at"),
+            *("expires_on", "location", "discarded_on", "notes"),
         ]
         widgets = {"solvent": SolventInput}
 

@@ -5,6 +5,7 @@ from apps.equipment.pages import answer, budget_section
 from apps.standards.models import Lot, StabilityStudy, Stock
 from apps.standards.models.stability import duration
 from qlims.analysis.metrology.budget import Estimate, propagate
+from qlims.analysis.metrology.rounding import format_significant
 from qlims.blocks import Answer, Block, Checks, Plot, Section, Series
 
 
@@ -23,12 +24,22 @@ def lot_sections(lot: Lot) -> list[Section]:
     )
     shelf = display.facts(lot, "opened_on", "amount_left", "location", "notes")
     sections = [
-        Section("", [answer("Purity as weighed", purity, "%"), Checks(lot.checks())]),
+        Section("", [_purity_answer(lot, purity), Checks(lot.checks())]),
         Section("Certificate", [certificate]),
     ]
     if shelf.rows:
         sections.append(Section("On the shelf", [shelf]))
     return [*sections, budget_section(purity)] if len(purity.components) > 1 else sections
+
+
+def _purity_answer(lot: Lot, purity: Estimate) -> Answer:
+    if lot.basis or lot.water:
+        return answer("Purity as weighed", purity, "%")
+    spread = lot.purity_tolerance or lot.purity_uncertainty
+    kind = "Limits" if lot.purity_tolerance else f"Expanded, k = {lot.coverage_factor:g}"
+    detail = f"{kind}; the standard uncertainty is {format_significant(purity.u, 2)} %"
+    value = lot.purity.value if lot.purity.unit == spread.unit else lot.purity
+    return Answer("Certified purity", f"{value} ± {spread}", detail)
 
 
 def contents(stock: Stock) -> dict[str, Estimate]:

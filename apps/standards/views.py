@@ -46,6 +46,12 @@ def _sections(suggestions: list[Suggestion]) -> list[Section]:
     return [Section("", _best(suggestions[0])), Section("All standards", [table])]
 
 
+def _verdict(suggestion: Suggestion) -> Badge:
+    if [check.code for check in suggestion.checks if check.status != "pass"] == ["supply"]:
+        return Badge("Not in stock")
+    return _VERDICTS[suggestion.status]
+
+
 def _best(best: Suggestion) -> list[Block]:
     if best.status == "fail":
         return [Text("No standard on record suits this sample. Try another solvent.", "warning")]
@@ -56,8 +62,7 @@ def _best(best: Suggestion) -> list[Block]:
         )
     else:
         detail = "For the masses, give a balance and the nuclei in the analyte's signal."
-    verdict = _VERDICTS[best.status]
-    return [Answer("Best choice", best.standard.name, detail, verdict), Checks(best.checks)]
+    return [Answer("Best choice", best.standard.name, detail, _verdict(best)), Checks(best.checks)]
 
 
 def _row(each: Suggestion) -> list[Cell]:
@@ -66,8 +71,8 @@ def _row(each: Suggestion) -> list[Cell]:
     concerns = [c.message for c in each.checks if c.status != "pass" and c.code != "supply"]
     return [
         display.link(each.standard, each.standard.name),
-        _VERDICTS[each.status],
+        _verdict(each),
         *map(display.cell, figures),
-        display.link(each.lot, each.lot.number) if each.lot else Link("None: register", register),
+        display.link(each.lot, each.lot.number) if each.lot else Link("Register", register),
         " ".join(concerns),
     ]

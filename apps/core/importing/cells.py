@@ -1,9 +1,12 @@
 """From a cell to the text that its field takes, with nothing left to guess."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from django import forms
@@ -56,7 +59,7 @@ class CellReader:
         field, cell = self.layout.targets[index].field, row.cells[index]
         if isinstance(field, forms.CharField):
             # An export puts an apostrophe before what a spreadsheet would run as a formula.
-            return re.sub(r"^'(?=\s*[=+\-@])", "", cell)
+            return re.sub(r"^'(?=\s*[=+\-@])", "", re.sub("[\u00a0\u202f]", " ", cell))
         if not cell or cell.lower() in _EMPTY:
             return ""
         if isinstance(field, forms.ModelChoiceField):
@@ -134,8 +137,9 @@ def _find(records: Any, cell: str) -> Any:
     names = [each.name for each in model._meta.concrete_fields if each.name in _NAMING_FIELDS]
 
     def named(text: str) -> list[Any]:
-        query = Q(*(Q(**{f"{name}__iexact": text}) for name in names), _connector=Q.OR)
-        return list(records.filter(query)[:2]) if names else []
+        spellings = {text, " ".join(unicodedata.normalize("NFKC", text).split())}
+        tests = [Q(**{f"{name}__iexact": each}) for name in names for each in spellings]
+        return list(records.filter(reduce(or_, tests))[:2]) if tests else []
 
     found, parsed = named(cell), parse_number(cell)
     if parsed and parsed[0] is model:

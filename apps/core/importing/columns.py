@@ -2,8 +2,9 @@
 
 import difflib
 import re
+import unicodedata
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 
@@ -67,8 +68,12 @@ def match_columns(table: Table, targets: list[Target], exported: list[str]) -> L
     by_key |= {heading_key(name): each for each in targets for name in each.headings[:2]}
     silent = set(map(heading_key, [*exported, NUMBER, SIMULATED]))
     layout, unknown = Layout({}, {}, []), []
-    for index, heading in enumerate(table.headings):
-        target, unit = _recognise(heading, by_key)
+    recognised = [_recognise(unicodedata.normalize("NFKC", h), by_key) for h in table.headings]
+    outright = [found.target for found in recognised if not found.is_alias]
+    for index, (target, unit, is_alias) in enumerate(recognised):
+        heading = table.headings[index]
+        if is_alias and target in outright:
+            target = None
         if target is None:
             if heading_key(heading) not in silent and any(row.cells[index] for row in table.rows):
                 unknown.append(heading)
@@ -79,7 +84,7 @@ def match_columns(table: Table, targets: list[Target], exported: list[str]) -> L
                     f"The columns “{table.headings[other]}” and “{heading}” both give "
                     f"“{target.label}”. Keep one."
                 )
-        layout.targets[index], layout.units[index] = target, unit
+        layout.targets[index], layout.units[index] = target, _spelt(unit, target)
     absent = [each for each in targets if each not in layout.targets.values()]
     _refuse_near_misses(unknown, absent)
     if missing := [each.label for each in absent if each.required]:
@@ -93,17 +98,34 @@ def match_columns(table: Table, targets: list[Target], exported: list[str]) -> L
     return layout
 
 
-def _recognise(heading: str, by_key: dict[str, Target]) -> tuple[Target | None, str]:
+class _Heading(NamedTuple):
+    """One that is only a further name of its field gives way to one that is the field's own."""
+
+    target: Target | None
+    unit: str = ""
+    is_alias: bool = False
+
+
+def _recognise(heading: str, by_key: dict[str, Target]) -> _Heading:
     name, unit = split_heading(heading)
-    if whole := by_key.get(heading_key(heading)):
-        # A key has no signs, so "Purity (‰)" is found whole, and its unit must still count.
-        return whole, unit if isinstance(whole.field, QuantityField) and is_unit(unit) else ""
-    if unit and (named := by_key.get(heading_key(name))):
-        return named, unit.removeprefix("in ")
+    whole = by_key.get(heading_key(heading))
+    # A label may hold brackets of its own, as "Keeps after opening (days)" does.
+    is_label = whole and not isinstance(whole.field, QuantityField)
+    readings = [(heading, "" if is_label else unit), (name, unit.removeprefix("in "))]
     trailing = re.fullmatch(r"(.+?)(?: in |[ _,/]+)([^ _,]+)", heading)
-    if trailing and is_unit(trailing[2]) and (named := by_key.get(heading_key(trailing[1]))):
-        return named, trailing[2]
-    return None, ""
+    if trailing and is_unit(trailing[2]):
+        readings.append((trailing[1], trailing[2]))
+    for name, unit in readings:
+        if target := by_key.get(heading_key(name)):
+            own = map(heading_key, target.headings[:2])
+            return _Heading(target, unit, heading_key(name) not in own)
+    return _Heading(None)
+
+
+def _spelt(unit: str, target: Target) -> str:
+    """The "MG" of a heading in capitals is kept as "mg"."""
+    usual = target.field.unit if isinstance(target.field, QuantityField) else ""
+    return usual if is_unit(unit) and unit.isupper() and unit == usual.upper() else unit
 
 
 def _refuse_near_misses(unknown: list[str], absent: list[Target]) -> None:

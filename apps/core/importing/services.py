@@ -18,10 +18,11 @@ from apps.core.importing.columns import NUMBER, SIMULATED, import_form, match_co
 from apps.core.models import Receipt, Record, part_models
 from apps.core.numbers import find_record, parse_number
 from apps.core.resource import Resource
-from qlims.analysis.formats.tables import CellError, Row, read_table
+from qlims.analysis.formats.tables import CellError, Row, heading_key, read_table
 from qlims.errors import InputError
 
 MAX_ROWS = 5000
+_TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum")
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,9 @@ class _Import:
 
     def _entry(self, row: Row) -> Entry:
         entry = Entry(row.number)
+        if row is self.table.rows[-1] and heading_key(row.cells[0]) in _TOTALS:
+            self.fault(entry, "", "This looks like a row of totals. Remove it.")
+            return entry
         for index, target in self.layout.targets.items():
             entry.shown[target.name] = row.cells[index]
             try:

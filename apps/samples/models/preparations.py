@@ -12,7 +12,7 @@ from apps.equipment.models import Volume, Weighing
 from apps.equipment.models.instruments import day_of, refuse_future
 from apps.samples.models.samples import Sample
 from apps.standards.models import Lot, StabilityStudy, Stock
-from apps.standards.models.stocks import check_portion, hours_between
+from apps.standards.models.stocks import check_portion, hours_between, is_unchanged
 from qlims.analysis.checks import Check
 from qlims.analysis.metrology.inputs import Draw, Number
 from qlims.errors import InputError
@@ -87,6 +87,8 @@ class Preparation(Record):
         return [portion for portion in (*sample, *standard, self.final_volume) if portion]
 
     def validate(self) -> None:
+        if is_unchanged(self):
+            return
         refuse_future("prepared_at", self.prepared_at)
         if self.sample_weighing and self.sample_volume:
             raise ValidationError({"sample_volume": "Give the sample's mass or volume, not both."})

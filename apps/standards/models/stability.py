@@ -1,5 +1,7 @@
 """How a standard's recovery changes with time."""
 
+from collections.abc import Iterator
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -105,14 +107,36 @@ class StabilityStudy(Reviewed):
         return None
 
     def checks(self) -> list[Check]:
+        return [self._check_trend(), *self._check_line()]
+
+    def _check_line(self) -> Iterator[Check]:
+        """The use-by time and the recovery take the line to start at 100 % and to be straight."""
+        line, tolerance = self.trend, self.tolerance.to("%")
+        start, points = line.fit.estimates["intercept"].value, line.fit.points
+        if abs(start - 100) > tolerance:
+            message = (
+                f"The recovery starts at {start:.1f} %. Only the change after that is accounted "
+                "for, not a loss at the outset."
+            )
+            yield Check("stability-start", "warn", message, start, 100.0)
+        pairs = zip(points.x, points.y, strict=True)
+        furthest = max(abs(found - start - line.slope.value * hours) for hours, found in pairs)
+        if furthest > tolerance:
+            message = (
+                f"A recovery lies {furthest:.2g} % off the line, which is more than the tolerated "
+                "change. Repeat it, or study only the time in which the change is steady."
+            )
+            yield Check("stability-line", "warn", message, furthest, tolerance)
+
+    def _check_trend(self) -> Check:
         line = self.trend
         rate = format_result(24 * line.slope.value, 24 * line.slope.U, "% a day")
         if line.significant:
             message = (
                 f"The recovery changes by {rate}. Use it within {duration(self.use_by_hours)}."
             )
-            return [Check("stability-trend", "warn", message, line.p, 0.05)]
-        return [Check("stability-trend", "pass", f"No trend is seen: {rate}.", line.p, 0.05)]
+            return Check("stability-trend", "warn", message, line.p, 0.05)
+        return Check("stability-trend", "pass", f"No trend is seen: {rate}.", line.p, 0.05)
 
 
 class StabilityPoint(Part):

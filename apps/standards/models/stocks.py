@@ -7,6 +7,7 @@ from django.db import models
 from django.utils import timezone
 
 from apps.compounds.models import Compound
+from apps.core.content import content_of, digest
 from apps.core.models import Record
 from apps.equipment.models import Volume, Weighing
 from apps.equipment.models.instruments import day_of, refuse_future
@@ -23,6 +24,15 @@ _SAME_TIME = timedelta(minutes=1)
 
 def hours_between(start: datetime, end: datetime) -> float:
     return max((end - start) / timedelta(hours=1), 0.0)
+
+
+def is_unchanged(record: Record) -> bool:
+    """Whether only living fields differ from what is stored.
+
+    A stock whose lot was withdrawn must still be open to being marked as discarded.
+    """
+    stored = type(record)._default_manager.filter(pk=record.pk).first() if record.pk else None
+    return stored is not None and digest(content_of(stored)) == digest(content_of(record))
 
 
 def check_portion(
@@ -120,6 +130,8 @@ class Stock(Record):
         return bool(self.weighing_id and self.solvent_weighing_id)
 
     def validate(self) -> None:
+        if is_unchanged(self):
+            return
         refuse_future("prepared_at", self.prepared_at)
         source = self.lot or self.parent
         if source is None:

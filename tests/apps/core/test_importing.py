@@ -101,7 +101,9 @@ def test_a_lot_typed_in_earlier_is_neither_added_again_nor_changed(analyst, load
     assert (problem.column, "has 99.94 % here" in problem.message) == ("purity", True)
 
 
-@pytest.mark.parametrize("heading", ["Mass (g)", "Mass [g]", "mass_g", "Mass / g", "Reading in g"])
+@pytest.mark.parametrize(
+    "heading", ["Mass (g)", "Mass [g]", "mass_g", "Mass / g", "Reading in g", "Mass （g）"]
+)
 def test_a_unit_in_a_heading_is_honoured(analyst, load, heading):
     bench.balance(analyst)
     outcome = load(Weighing, f"date,{heading}\n{bench.day(0)},0.0015\n{bench.day(0)},3 mg\n")
@@ -143,7 +145,7 @@ def test_times_are_read_with_their_zone(analyst, load, heading, cell):
     [
         ("batch\n1\n", "no column “Name”"),
         ("name,custmer\nA,B\n", "meant to be “Customer”"),
-        ("name,customer,client\nA,B,C\n", "both give “Customer”"),
+        ("name,min,minimum\nA,1,2\n", "both give “Lower limit”"),
         ("name\n" + "A\n" * 4, "limit of 3 rows"),
     ],
 )
@@ -203,3 +205,15 @@ def test_the_api_previews_imports_and_refuses(analyst, auditor, client_of):
     assert (refused.status_code, refused.json()["problems"][0]["column"]) == (400, "status")
     assert not Sample.objects.exists()
     assert [post(analyst, text=SAMPLES).status_code for _ in range(2)] == [201, 200]
+
+
+def test_a_row_of_totals_is_no_sample(load):
+    assert places(load(Sample, "name,min\nA,1\nB,2\nTotal,3\n")) == [(4, "")]
+
+
+def test_spaces_and_capitals_from_a_spreadsheet_change_nothing(load):
+    table = "COMPOUND,PURITY (‰),U,AMOUNT (MG),Notes,Supplier\nMaleic\xa0acid,999,0.1,5,a,A\xa0B\n"
+    lot = load(Lot, table).entries[0].record
+    assert (lot.purity.to("%"), str(lot.amount_left), lot.supplier) == (99.9, "5 mg", "A B")
+    outcome = load(Sample, "name,Remarks,Notes\nA,other,mine\n")
+    assert (outcome.entries[0].record.notes, "“Remarks”" in outcome.notes[0]) == ("mine", True)

@@ -7,6 +7,7 @@ from django.utils import timezone
 from scipy import stats
 
 from apps.core.errors import Refusal
+from apps.core.services import change_record
 from apps.demo import bench
 from apps.equipment.models import Weighing
 from apps.standards.models import Lot
@@ -127,7 +128,10 @@ def test_the_purity_cancels_in_a_ratio_on_one_lot_only(analyst):
 
 
 def test_a_study_gives_the_trend_and_the_use_by_time(analyst):
-    study, line = bench.stability_study(analyst, points=DECAY), stats.linregress(*zip(*DECAY))  # noqa: B905
+    study, line = (
+        bench.stability_study(analyst, points=DECAY),
+        stats.linregress(*zip(*DECAY, strict=True)),
+    )
     fastest = -line.slope + stats.t.ppf(0.975, 3) * line.stderr
     assert study.use_by_hours == pytest.approx(0.5 / fastest)
     assert study.checks()[0].value == pytest.approx(line.pvalue)
@@ -162,3 +166,24 @@ def test_what_expires_soon_is_listed_unless_it_is_gone(analyst):
     bench.lot(analyst, expires_on=bench.day(3), amount_left="0 mg")
     in_state(bench.lot(analyst, expires_on=bench.day(3)), "withdrawn")
     assert expiring(30) == [(stock, bench.day(5)), (lot, bench.day(20))]
+
+
+def test_a_study_warns_where_its_line_does_not_describe_it(analyst):
+    def warnings(points):
+        checks = bench.stability_study(analyst, points=points).checks()
+        return {check.code for check in checks if check.status == "warn"}
+
+    assert warnings([(0, 100.1), (8, 99.9), (24, 100.0)]) == set()
+    assert warnings([(0, 90.1), (8, 89.9), (24, 90.0)]) == {"stability-start"}
+    assert "stability-line" in warnings([(0.5, 100), (2, 100), (8, 80), (24, 78)])
+
+
+def test_a_stock_of_a_withdrawn_lot_fails_its_check_and_can_be_discarded(analyst):
+    stock = bench.stock(analyst)
+    in_state(stock.lot, "withdrawn")
+    assert stock.checks()[0].status == "fail"
+    stock.discarded_on = bench.day(0)
+    change_record(analyst, stock, "Its lot is withdrawn")
+    stock.solvent = "CD3OD"
+    with pytest.raises(ValidationError, match="is withdrawn"):
+        change_record(analyst, stock, "A slip")
