@@ -57,9 +57,6 @@ def contour_plot(
             series.append(
                 Series(kind, x, y, "excluded" if colour == _LOST else "points", colour=colour)
             )
-    # The corners keep the axes at the range that was asked for.
-    corners = ([h_ppm[0], np.nan, h_ppm[-1]], [c_ppm[0], np.nan, c_ppm[-1]])
-    series.append(Series("", *np.array(corners).tolist(), style="line"))
     if plane.simulated and "simulated" not in caption.lower():
         caption = f"{caption} (simulated data)".strip()
     labels = (f"{plane.direct.nucleus} shift (ppm)", f"{plane.indirect.nucleus} shift (ppm)")

@@ -105,6 +105,8 @@ def simulate_hsqc(
     rows = _rows(peaks, experiment, np.array(sampled or range(experiment.increments)))
     rows *= 1 + experiment.t1_noise * random.standard_normal((len(rows), 1))
     noise = random.standard_normal((len(rows), 2 * experiment.points)).view(np.complex128)
+    # A digital filter starts empty, so the noise, like the signal, arrives after its delay.
+    noise *= np.clip(np.arange(experiment.points) - experiment.group_delay + 1, 0, 1)
     rows += experiment.noise * np.sqrt(experiment.scans) * noise
     carbon = Axis("13C", experiment.c_frequency_mhz, experiment.c_width_hz, experiment.c_centre_ppm)
     return Acquisition(

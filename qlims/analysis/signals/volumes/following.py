@@ -7,13 +7,12 @@ import numpy as np
 
 from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.planes.plane import Plane
-from qlims.analysis.signals.volumes.picking import Top
+from qlims.analysis.signals.volumes.picking import MULTIPLET_HZ, Top
 from qlims.analysis.signals.volumes.values import Peak, Place
 
 # Peaks that move together, as with a change of referencing, may move this many tolerances.
 _COMMON_REACH = 4.0
 _SAME_LINE_HZ = 5.0
-_MERGING_HZ = 20.0
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def separation(plane: Plane, first: Peak | Place, second: Peak | Place) -> tuple
 
 def _merge(plane: Plane, first: Place, second: Place) -> bool:
     across_hz, down = separation(plane, first, second)
-    return across_hz < _MERGING_HZ and down < 1.3
+    return across_hz < 1.2 * MULTIPLET_HZ and down < 1.3
 
 
 def _place(peak: Peak, h_move_ppm: float, c_move_ppm: float, seen: bool) -> Place:

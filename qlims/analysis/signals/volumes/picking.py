@@ -1,6 +1,6 @@
 """Finds the cross peaks of a plane."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from qlims.analysis.processing.planes.plane import Plane
 from qlims.analysis.signals.volumes.values import MOST_PEAKS, Peak
 
 # Blurring by this standard deviation makes one top of a proton multiplet.
-_BLUR_HZ = 6.0
+BLUR_HZ = 6.0
+# Tops within these distances, the second in resolutions along 13C, are parts of one multiplet.
+MULTIPLET_HZ = 22.0
+SAME_CARBON = 0.4
 _LEAST_SIGMAS = 5.5
 _MOST_TOPS = 2000
 
@@ -52,7 +55,7 @@ def find_tops(plane: Plane) -> list[Top]:
         )
         for row, column in zip(rows[:_MOST_TOPS], columns[:_MOST_TOPS], strict=True)
     ]
-    return _without_ripples(tops, plane)
+    return _as_multiplets(_without_ripples(tops, plane), plane)
 
 
 def local_maxima(height: Reals, least: Reals | float) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +74,7 @@ def local_maxima(height: Reals, least: Reals | float) -> tuple[np.ndarray, np.nd
 def _blurred(plane: Plane) -> Reals:
     size = len(plane.h_ppm)
     time_s = np.fft.rfftfreq(size, plane.direct.width_hz / size)
-    window = np.exp(-0.5 * (2 * np.pi * _BLUR_HZ * time_s) ** 2)
+    window = np.exp(-0.5 * (2 * np.pi * BLUR_HZ * time_s) ** 2)
     return np.fft.irfft(np.fft.rfft(plane.values) * window, size)
 
 
@@ -85,14 +88,33 @@ def _without_ripples(tops: list[Top], plane: Plane) -> list[Top]:
     h_ppm, c_ppm, heights = (
         np.array([(t.h_ppm, t.c_ppm, abs(t.height)) for t in tops]).reshape(-1, 3).T
     )
-    h_width_ppm = max(plane.h_resolution_ppm, 2.5 * _BLUR_HZ / plane.direct.frequency_mhz)
+    h_width_ppm = max(plane.h_resolution_ppm, 2.5 * BLUR_HZ / plane.direct.frequency_mhz)
     kept = np.zeros(len(tops), dtype=bool)
     for index in range(len(tops)):
         across = np.abs(h_ppm[kept] - h_ppm[index]) / h_width_ppm
         down = np.abs(plane.c_distance(c_ppm[index], c_ppm[kept])) / plane.c_resolution_ppm
         ripples = heights[kept] * np.minimum(_reach(across) * _reach(down), 0.1)
-        kept[index] = heights[index] > ripples.max(initial=0.0)
+        kept[index] = heights[index] * (1 - _LEAST_SIGMAS / tops[index].sigmas) > ripples.sum()
     return [top for top, keep in zip(tops, kept, strict=True) if keep]
+
+
+def _as_multiplets(tops: list[Top], plane: Plane) -> list[Top]:
+    """The tops, with those of one multiplet made one at their centre."""
+    groups: list[list[Top]] = []
+    for top in tops:
+        for group in groups:
+            first = group[0]
+            if (
+                abs(top.h_ppm - first.h_ppm) * plane.direct.frequency_mhz < MULTIPLET_HZ
+                and abs(top.c_ppm - first.c_ppm) < SAME_CARBON * plane.c_resolution_ppm
+                and top.height * first.height > 0
+            ):
+                group.append(top)
+                break
+        else:
+            groups.append([top])
+    centres = (np.average([t.h_ppm for t in g], weights=[t.height for t in g]) for g in groups)
+    return [replace(g[0], h_ppm=float(h)) for g, h in zip(groups, centres, strict=True)]
 
 
 def _reach(distance: Reals) -> Reals:

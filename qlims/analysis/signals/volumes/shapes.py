@@ -1,111 +1,160 @@
 """The model of a cross peak: its volume times one decay along each time axis.
 
-    decay(t) = exp(iφ + iωt − Rt) · [exp(−s·t²/2) + Σ bₖ·Bₖ(t)]
+A peak starts as a Voigt line, exp(iφ + iωt − Rt − s·t²/2), which finds its place and extent. It
+is then freed: a linear sum of departures from that line, which can make any multiplet or skew of
+about that extent. No departure changes the size of the decay at t = 0, so the volume is the
+model's value there whatever the shape.
 
-That is a Voigt line plus departures Bₖ, which can make any multiplet or skew of about the line's
-own width. Each Bₖ is zero at t = 0, so the volume is the model's value there whatever the shape.
-Every parameter has a Gaussian prior. Strong data overrule it; for a weak peak it keeps the shape
-plausible, and carries what is unknown of the shape into the volume's uncertainty.
+Every parameter has a Gaussian prior, and is counted in that prior's standard deviations. Strong
+data overrule it; for a weak peak it keeps the shape plausible, and carries what is unknown of the
+shape into the volume's uncertainty.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from qlims.analysis.acquisition import Complexes, Reals
 
 FREQUENCY, PHASE, RATE, SPREAD = range(4)
-VOIGT_PARAMETERS = 4
 _COMB_REACH = 4.5
-_MOST_DEPARTURES = 20
+_MOST_DEPARTURES = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Decay:
-    """One axis of a peak at the times `time_s`: ω, φ, R, s and each bₖ, with their priors."""
+class TimeAxis:
+    """The times at which a decay is wanted, and how decays, one to a row, show in the data."""
 
     time_s: Reals
-    values: Reals
+    show: Callable[[Complexes], Reals]
+
+
+@dataclass(frozen=True, eq=False)
+class Voigt:
+    """A line whose ω, φ, R and s are `expected` plus `scores` times `spreads`."""
+
+    axis: TimeAxis
     expected: Reals
     spreads: Reals
-    departures: Complexes
-
-    @classmethod
-    def voigt(cls, time_s: Reals, expected: list[float], spreads: list[float]) -> "Decay":
-        none = np.zeros((0, len(time_s)), dtype=np.complex128)
-        return cls(time_s, np.array(expected), np.array(expected), np.array(spreads), none)
-
-    def moved(self, step: Reals) -> "Decay":
-        """The decay after a step, which is in units of the priors' spreads."""
-        values = self.values + step * self.spreads
-        # A little growth keeps the estimates of a slow decay unbiased; more would overflow.
-        last_s = self.time_s.max()
-        values[RATE] = max(values[RATE], -3 / last_s)
-        values[SPREAD] = max(values[SPREAD], -6 / last_s**2)
-        return replace(self, values=values)
+    scores: Reals
 
     @property
-    def surprise(self) -> Reals:
-        return (self.values - self.expected) / self.spreads
+    def values(self) -> Reals:
+        return self.expected + self.scores * self.spreads
 
-    def terms(self) -> Complexes:
-        """The decay, and below it its change for one spread of each parameter."""
-        frequency, phase, rate, spread = self.values[:VOIGT_PARAMETERS]
-        time_s = self.time_s
-        carrier = np.exp(1j * phase + (1j * frequency - rate) * time_s)
-        voigt = carrier * np.exp(-spread / 2 * time_s**2)
-        terms = np.empty((1 + len(self.values), len(time_s)), dtype=np.complex128)
-        terms[1 + VOIGT_PARAMETERS :] = carrier * self.departures
-        terms[0] = whole = voigt + self.values[VOIGT_PARAMETERS:] @ terms[1 + VOIGT_PARAMETERS :]
-        terms[1 + FREQUENCY] = 1j * time_s * whole
-        terms[1 + PHASE] = 1j * whole
-        terms[1 + RATE] = -time_s * whole
-        terms[1 + SPREAD] = -(time_s**2) / 2 * voigt
-        terms[1:] *= self.spreads[:, None]
-        return terms
+    def moved(self, step: Reals) -> "Voigt":
+        # A little growth keeps the estimate of a slow decay unbiased; more would overflow.
+        last_s = self.axis.time_s.max()
+        lowest = np.array([-np.inf, -np.inf, -1 / last_s, -2 / last_s**2])
+        scores = np.maximum(self.scores + step, (lowest - self.expected) / self.spreads)
+        return replace(self, scores=scores)
 
-    def freed(self, size: float, least_width_hz: float, significance: float) -> "Decay":
-        """The decay with departures of the rms `size`, as many as the noise lets show.
+    def decay(self) -> Complexes:
+        frequency, phase, rate, spread = self.values
+        time_s = self.axis.time_s
+        return np.asarray(np.exp(1j * phase + (1j * frequency - rate - spread / 2 * time_s) * time_s))
+
+    def changes(self, decay: Complexes) -> Complexes:
+        """What one standard deviation of each parameter adds to a decay."""
+        time_s = self.axis.time_s
+        factors = np.array([1j * time_s, np.full(len(time_s), 1j), -time_s, -(time_s**2) / 2])
+        return np.asarray(factors * self.spreads[:, None] * decay)
+
+    @cached_property
+    def terms(self) -> Reals:
+        """The decay as the data show it, and below it the derivative by each score."""
+        decay = self.decay()
+        return self.axis.show(np.vstack([decay, self.changes(decay)]))
+
+    def freed(self, size: float, least_width_hz: float, significance: float) -> "Freeform":
+        """The line with departures of the rms `size`, as many as the noise lets show.
 
         `significance` is the peak's volume over its standard deviation for a known shape.
         """
-        _, _, rate, spread = self.values[:VOIGT_PARAMETERS]
-        width = np.sqrt(max(spread, 0.0) + max(rate, 0.0) ** 2 + (2 * np.pi * least_width_hz) ** 2)
-        coarse = slice(None, None, 1 + len(self.time_s) // 128)
-        teeth = _teeth(width * self.time_s.max())
-        fading = np.exp(-max(rate, 0.0) * self.time_s[coarse])
-        seen = _comb(teeth, width * self.time_s[coarse]) * fading
+        frequency, phase, rate, spread = self.values
+        time_s, decay = self.axis.time_s, self.decay()
+        width = np.sqrt(max(spread, 0) + max(rate, 0) ** 2 / 2 + (2 * np.pi * least_width_hz) ** 2)
+        # Lines that make up a multiplet decay more slowly than the whole.
+        carrier = np.exp(1j * phase + (1j * frequency - np.clip(rate / 2, 0, None)) * time_s)
+        coarse = slice(None, None, 1 + len(time_s) // 96)
+        teeth = _teeth(width * time_s.max())
+        seen = _comb(teeth, width * time_s[coarse]) * carrier[coarse]
         powers, mixtures = np.linalg.eigh((seen @ seen.conj().T).real)
-        own_power = np.sum(np.abs(self.terms()[0, coarse]) ** 2)
-        visible = powers * (size * significance) ** 2 > 0.2 * own_power
-        count = min(int(visible.sum()), _MOST_DEPARTURES)
-        if not count:
-            return self
-        zeros = np.zeros(count)
-        return Decay(
-            self.time_s,
-            np.append(self.values[:VOIGT_PARAMETERS], zeros),
-            np.append(self.expected[:VOIGT_PARAMETERS], zeros),
-            np.append(self.spreads[:VOIGT_PARAMETERS], zeros + size),
-            mixtures[:, -count:].T @ _comb(teeth, width * self.time_s),
-        )
+        visible = powers * (size * significance) ** 2 > 0.2 * np.sum(np.abs(decay[coarse]) ** 2)
+        mixtures = mixtures[:, visible][:, -_MOST_DEPARTURES:]
+        departures = size * (mixtures.T @ _comb(teeth, width * time_s)) * carrier
+        basis = np.vstack([decay, self.changes(decay), departures])
+        scores = np.append(self.scores, np.zeros(len(departures)))
+        return Freeform(self, basis, self.axis.show(basis), scores)
+
+
+@dataclass(frozen=True, eq=False)
+class Freeform:
+    """A decay that is linear in its scores: those of the line that it was, then its departures."""
+
+    line: Voigt
+    basis: Complexes
+    shown: Reals
+    scores: Reals
+
+    @property
+    def values(self) -> Reals:
+        return self.line.expected + self.scores[: SPREAD + 1] * self.line.spreads
+
+    @property
+    def _weights(self) -> Reals:
+        weights = np.append(1.0, self.scores)
+        weights[1 : SPREAD + 2] -= self.line.scores
+        return weights
+
+    def moved(self, step: Reals) -> "Freeform":
+        return replace(self, scores=self.scores + step)
+
+    def decay(self) -> Complexes:
+        return self._weights @ self.basis
+
+    @cached_property
+    def terms(self) -> Reals:
+        return np.vstack([self._weights @ self.shown, self.shown[1:]])
+
+    def refreshed(self) -> "Freeform":
+        """The decay with phase and relaxation acting on the shape found, not on the first guess."""
+        rows = [1 + PHASE, 1 + RATE]
+        weights = self._weights
+        weights[rows] = 0.0
+        basis, shown = self.basis.copy(), self.shown.copy()
+        basis[rows] = self.line.changes(weights @ self.basis)[[PHASE, RATE]]
+        shown[rows] = self.line.axis.show(basis[rows])
+        return replace(self, basis=basis, shown=shown)
+
+
+Decay = Voigt | Freeform
+
+
+def start_size(decay: Decay) -> float:
+    """The size at t = 0, which exceeds 1 as far as a linear change of phase is not a turn."""
+    if isinstance(decay, Voigt):
+        return 1.0
+    return float(np.hypot(1, decay.values[PHASE] - decay.line.values[PHASE]))
 
 
 def _teeth(last_angle: float) -> Reals:
     """Frequencies, in line widths, close enough that the comb does not repeat within the data."""
-    count = int(np.clip(_COMB_REACH * (last_angle + 4) / np.pi * 2, 15, 81)) | 1
+    count = int(np.clip(_COMB_REACH * (last_angle + 2) / np.pi * 2, 15, 81)) | 1
     return np.linspace(-_COMB_REACH, _COMB_REACH, count)
 
 
 def _comb(teeth: Reals, angles: Reals) -> Complexes:
     """Lines under a bell, less what would change the volume, position or width of their sum."""
-    bell = np.exp(-(teeth**2) / 2)
-    bell /= bell.sum()
+    roots = np.exp(-(teeth**2) / 4)[:, None]
+    roots /= np.linalg.norm(roots)
     lines = np.empty((len(teeth), len(angles)), dtype=np.complex128)
     lines[0] = np.exp(1j * teeth[0] * angles)
     lines[1:] = np.exp(1j * (teeth[1] - teeth[0]) * angles)
-    lines = np.sqrt(bell)[:, None] * np.cumprod(lines, axis=0)
-    moments = np.linalg.qr(np.sqrt(bell)[:, None] * np.vander(teeth, 3))[0]
+    lines = roots * np.cumprod(lines, axis=0)
+    moments = np.linalg.qr(roots * np.vander(teeth, 3))[0]
     return np.asarray(lines - moments @ (moments.T @ lines))
 
 

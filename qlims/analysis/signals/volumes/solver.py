@@ -11,9 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qlims.analysis.acquisition import Complexes, Reals
-from qlims.analysis.processing.planes.baseline import RowBaseline
-from qlims.analysis.processing.transform import transform
+from qlims.analysis.acquisition import Reals
 from qlims.analysis.signals.volumes.shapes import Component
 
 _SETTLED = 0.3
@@ -23,79 +21,77 @@ _VOLUME_RIDGE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """The fitted columns of the rows, and how a decay along each axis shows in them.
+    """The rows' values in the fitted columns, and the standard deviation of each column.
 
-    `weights` are one over each column's noise. `turns` hold each row's quadrature phase, and
-    `window`, `width_hz`, `size` and `baseline` repeat the processing of the direct axis.
+    With a `blur`, its columns' mixtures of those columns are fitted instead.
     """
 
     rows: Reals
-    columns: np.ndarray
-    weights: Reals
-    turns: Complexes
-    window: Reals
-    width_hz: float
-    baseline: RowBaseline
+    noise: Reals
+    blur: Reals | None = None
 
-    def along_columns(self, decays: Complexes) -> Reals:
-        spectra = transform(decays * self.window, self.width_hz).real
-        return self.baseline.removed(spectra)[:, self.columns] * self.weights
-
-    def along_rows(self, decays: Complexes) -> Reals:
-        return np.ascontiguousarray((decays * self.turns).real)
+    def weigh(self, values: Reals) -> Reals:
+        return (values if self.blur is None else values @ self.blur) / self.noise
 
     @cached_property
     def weighted(self) -> Reals:
-        return self.rows[:, self.columns] * self.weights
+        return self.weigh(self.rows)
 
 
 class State:
     """The components, with their residual and derivatives.
 
-    The parameters are each component's volume, direct decay and indirect decay, in that order.
+    The parameters are each component's volume, direct scores and indirect scores, in that order.
     """
 
     def __init__(self, observed: Observed, components: Sequence[Component]) -> None:
         self.observed, self.components = observed, tuple(components)
-        self._across = observed.along_columns(np.vstack([c.direct.terms() for c in components]))
-        self._down = observed.along_rows(np.vstack([c.indirect.terms() for c in components]))
-        self._direct_counts = np.array([len(c.direct.values) for c in components])
-        self._indirect_counts = np.array([len(c.indirect.values) for c in components])
-        self._across_starts = _starts(1 + self._direct_counts)
-        self._down_starts = _starts(1 + self._indirect_counts)
-        self.starts = _starts(1 + self._direct_counts + self._indirect_counts)
         self.volumes = np.array([c.volume for c in components])
-        self.profiles = self._across[self._across_starts]
-        self.modulations = self._down[self._down_starts]
+        self.profiles = observed.weigh(np.array([c.direct.terms[0] for c in components]))
+        self.modulations = np.array([c.indirect.terms[0] for c in components])
         self.residual = observed.weighted - (self.modulations.T * self.volumes) @ self.profiles
-        self.surprise = np.concatenate(
-            [part for c in components for part in ([0.0], c.direct.surprise, c.indirect.surprise)]
-        )
-        self.cost = float(np.vdot(self.residual, self.residual) + self.surprise @ self.surprise)
+        scores = [np.concatenate([[0.0], c.direct.scores, c.indirect.scores]) for c in components]
+        self.scores = np.concatenate(scores)
+        self.starts = np.cumsum([0, *map(len, scores[:-1])])
+        self.cost = float(np.vdot(self.residual, self.residual) + self.scores @ self.scores)
 
     @cached_property
-    def factors(self) -> tuple[Reals, Reals]:
-        """Each derivative's vector along the rows, and along the columns."""
-        down, across = [], []
-        counts = zip(self._direct_counts, self._indirect_counts, strict=True)
-        for (direct, indirect), d, a in zip(
-            counts, self._down_starts, self._across_starts, strict=True
-        ):
-            down += [d] * (1 + direct) + list(range(d + 1, d + 1 + indirect))
-            across += list(range(a, a + 1 + direct)) + [a] * indirect
-        scales = np.repeat(self.volumes, 1 + self._direct_counts + self._indirect_counts)
+    def _factors(self) -> tuple[Reals, np.ndarray, Reals, np.ndarray, Reals]:
+        """The vectors along the rows and the columns, with each derivative's choice and scale."""
+        in_down: list[int] = []
+        in_across: list[int] = []
+        d = a = 0
+        for component in self.components:
+            direct, indirect = len(component.direct.scores), len(component.indirect.scores)
+            in_down += [d] * direct + list(range(d, d + 1 + indirect))
+            in_across += list(range(a, a + 1 + direct)) + [a] * indirect
+            d, a = d + 1 + indirect, a + 1 + direct
+        scales = np.repeat(self.volumes, np.diff(self.starts, append=len(self.scores)))
         scales[self.starts] = 1.0
-        return self._down[down] * scales[:, None], self._across[across]
+        down = np.vstack([c.indirect.terms for c in self.components])
+        across = self.observed.weigh(np.vstack([c.direct.terms for c in self.components]))
+        return down, np.array(in_down), across, np.array(in_across), scales
+
+    def _products(self, across: Reals) -> Reals:
+        """The inner products of the derivatives, given their vectors along the columns."""
+        down, in_down, _, in_across, scales = self._factors
+        matrix = (down @ down.T)[in_down][:, in_down] * (across @ across.T)[in_across][:, in_across]
+        return np.asarray(matrix * scales * scales[:, None])
 
     @cached_property
-    def normal(self) -> tuple[Reals, Reals]:
+    def _normal(self) -> tuple[Reals, Reals]:
         """The normal matrix with the priors, and the diagonal that they add."""
-        down, across = self.factors
-        matrix = (down @ down.T) * (across @ across.T)
+        matrix = self._products(self._factors[2])
         priors = np.ones(len(matrix))
         priors[self.starts] = _VOLUME_RIDGE * matrix.diagonal()[self.starts] + 1e-300
         matrix[np.diag_indices_from(matrix)] += priors
         return matrix, priors
+
+    @cached_property
+    def _gradient(self) -> Reals:
+        down, in_down, across, in_across, scales = self._factors
+        slopes = np.sum((down @ self.residual)[in_down] * across[in_across], axis=1)
+        return np.asarray(slopes * scales - self.scores)
 
     @property
     def significance(self) -> Reals:
@@ -105,22 +101,16 @@ class State:
 
     def step(self, damping: float) -> tuple[Reals, float]:
         """The Levenberg-Marquardt step, and the fall in cost that it promises."""
-        down, across = self.factors
-        gradient = np.sum((down @ self.residual) * across, axis=1) - self.surprise
-        step = _solve(self.normal[0], gradient[:, None], damping)[:, 0]
-        return step, float(step @ gradient)
+        step = _solve(self._normal[0], self._gradient[:, None], damping)[:, 0]
+        return step, float(step @ self._gradient)
 
     def moved(self, step: Reals) -> "State":
         components = []
         for component, part in zip(self.components, np.split(step, self.starts[1:]), strict=True):
-            split = 1 + len(component.direct.values)
-            direct, indirect = (
-                component.direct.moved(part[1:split]),
-                component.indirect.moved(part[split:]),
-            )
-            components.append(
-                Component(component.volume + part[0], direct, indirect, component.owner)
-            )
+            split = 1 + len(component.direct.scores)
+            direct = component.direct.moved(part[1:split])
+            indirect = component.indirect.moved(part[split:])
+            components.append(Component(component.volume + part[0], direct, indirect, component.owner))
         return State(self.observed, components)
 
     def with_best_volumes(self) -> "State":
@@ -136,42 +126,30 @@ class State:
         The noise is taken from the residual, with its correlation between columns. So the window,
         t1 noise and any misfit all count.
         """
-        matrix, priors = self.normal
+        matrix, priors = self._normal
         wanted = np.zeros((len(matrix), len(sums)))
         wanted[self.starts] = sums.T
         gains = _solve(matrix, wanted, 0.0)
-        down, across = self.factors
-        seen = across @ self.residual.T
-        # Each peak in the same columns takes two of the rows' degrees of freedom.
+        # Each peak in the same columns takes about two of the rows' degrees of freedom.
         unit = self.profiles / np.linalg.norm(self.profiles, axis=1, keepdims=True)
-        used = min(
-            2 * float(np.median(np.sum((unit @ unit.T) ** 2, axis=1))), len(self.residual) / 2
-        )
-        noise = (down @ down.T) * (seen @ seen.T) / (len(self.residual) - used)
+        crowding = float(np.median(np.sum((unit @ unit.T) ** 2, axis=1)))
+        dof = max(len(self.residual) - 2 * crowding, len(self.residual) / 2)
+        noise = self._products(self._factors[2] @ self.residual.T) / dof
         return np.asarray(gains.T @ (noise + np.diag(priors)) @ gains)
 
 
-def settle(state: State, rounds: int, tolerance: float = 0.0) -> State:
+def settle(state: State, rounds: int, tolerance: float, damping: float) -> State:
     """Step until the cost falls by less than `tolerance` of itself, or by less than noise does."""
-    damping = 1e-4
     for _ in range(rounds):
         step, promised = state.step(damping)
-        enough = max(_SETTLED, tolerance * state.cost)
-        if promised < enough and damping <= 1e-4:
+        if promised < max(_SETTLED, tolerance * state.cost):
             break
         trial = state.moved(step)
-        gain = state.cost - trial.cost
-        if not gain > 0:
+        if trial.cost < state.cost:
+            state, damping = trial, damping / 10
+        else:
             damping = max(damping * 30, 1e-5)
-            continue
-        state, damping = trial, damping / 20
-        if gain < enough and damping <= 1e-6:
-            break
     return state
-
-
-def _starts(counts: np.ndarray) -> np.ndarray:
-    return np.asarray(np.cumsum(counts) - counts)
 
 
 def _solve(matrix: Reals, right: Reals, damping: float) -> Reals:
