@@ -109,7 +109,7 @@ def stock(actor: Actor, of: Lot | None = None, mass: str = "100.000 mg", **field
         fields["final_volume"] = "10 mL"
     if fields.get("final_volume") and "flask" not in fields:
         fields["flask"] = flask(actor, fields["final_volume"])
-    fields = {"solvent": "D2O", "balance": balance(actor), "expires_on": day(30)} | fields
+    fields = {"solvent": "D2O", "balance": balance(actor), "expires_on": day(30), **fields}
     return record_stock(actor, lot=of or lot(actor), mass=mass, **fields)
 
 

@@ -13,7 +13,7 @@ from apps.equipment.models.instruments import FIGURES
 from apps.equipment.pages import answer, as_json, budget_section, validity
 from apps.equipment.services import due_on
 from qlims.analysis.metrology.budget import nominal, propagate
-from qlims.blocks import Badge, Checks, Section, Text
+from qlims.blocks import Badge, Block, Checks, Section, Text
 
 
 def _standing(equipment: Equipment) -> Badge:
@@ -112,7 +112,10 @@ class Weighings(Resource[Weighing]):
             *("weighed_at", "operator", "compound", "density", *forms.AIR),
             ("Buoyancy factor", f"{nominal(record.buoyancy_factor):.6f}"),
         )
-        result = [answer("Mass, corrected for buoyancy", mass, "mg"), Checks(record.checks())]
+        result: list[Block] = [
+            answer("Mass, corrected for buoyancy", mass, "mg"),
+            Checks(record.checks()),
+        ]
         return [Section("", result), Section("As weighed", [facts]), budget_section(mass)]
 
     def computed(self, record: Weighing) -> dict[str, Any]:
@@ -135,7 +138,7 @@ class Volumes(Resource[Volume]):
     def sections(self, record: Volume) -> list[Section]:
         volume = propagate(record.volume_ml)
         facts = display.facts(record, "reading", "device", "certificate", "measured_at", "liquid")
-        result = [answer("Volume", volume, "mL"), Checks(record.checks())]
+        result: list[Block] = [answer("Volume", volume, "mL"), Checks(record.checks())]
         return [Section("", result), Section("As measured", [facts]), budget_section(volume)]
 
     def computed(self, record: Volume) -> dict[str, Any]:

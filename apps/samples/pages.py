@@ -21,7 +21,7 @@ _HEADINGS = {
 
 def composition(sample: Sample) -> dict[Compound, dict[str, Estimate]]:
     """For each compound of a reference mixture, every true value that follows, by measurand."""
-    compounds = list(dict.fromkeys(part.compound for part in sample.components.all()))
+    compounds = list(dict.fromkeys(part.compound for part in sample.parts("components")))
     measurands = [each for each in _HEADINGS if each != "mole-fraction" or len(compounds) > 1]
     return {
         compound: {
@@ -44,7 +44,7 @@ def sample_sections(sample: Sample) -> list[Section]:
     if not known:
         return [details]
     measurands = [each for each in _HEADINGS if any(each in row for row in known.values())]
-    rows = [
+    rows: list[list[Cell]] = [
         [
             display.link(compound, compound.name),
             *(format_result(row[m].value, row[m].U) if m in row else "" for m in measurands),
@@ -53,7 +53,9 @@ def sample_sections(sample: Sample) -> list[Section]:
     ]
     headings = ["Compound", *(_HEADINGS[each] for each in measurands)]
     truth = Table(headings, rows, range(1, len(headings)))
-    parts = Table(["Compound", "From", "Portion"], list(map(_component, sample.components.all())))
+    parts = Table(
+        ["Compound", "From", "Portion"], list(map(_component, sample.parts("components")))
+    )
     made_up = display.facts(sample, "solvent_weighing", "total_volume")
     note = Text("Each with its expanded uncertainty for 95 %.")
     return [

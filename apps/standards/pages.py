@@ -1,5 +1,7 @@
 """The pages of lots, stock solutions and stability studies."""
 
+from typing import Any
+
 from apps.core import display
 from apps.equipment.pages import answer, budget_section
 from apps.standards.models import Lot, StabilityStudy, Stock
@@ -15,7 +17,7 @@ def purity_percent(lot: Lot) -> Estimate:
 
 def lot_sections(lot: Lot) -> list[Section]:
     purity = purity_percent(lot)
-    basis = [("Purity from", each) for each in lot.inputs() if each.number == lot.basis]
+    basis: list[Any] = [("Purity from", each) for each in lot.inputs() if each.number == lot.basis]
     stated = ["purity_uncertainty", "coverage_factor"] if lot.purity_uncertainty else []
     certificate = display.facts(
         lot,

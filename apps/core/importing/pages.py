@@ -31,7 +31,8 @@ def _takes(field: Any) -> str:
     if isinstance(field, QuantityField):
         return f"A number; in {field.unit} unless it has a unit"
     if isinstance(field, forms.ModelChoiceField):
-        return f"The name or number of a registered {field.queryset.model._meta.verbose_name}"
+        records: Any = field.queryset
+        return f"The name or number of a registered {records.model._meta.verbose_name}"
     if isinstance(field, forms.ChoiceField):
         choices: Any = field.choices
         return "; ".join(str(label) for value, label in choices if value)

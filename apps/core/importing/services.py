@@ -21,7 +21,7 @@ from apps.core.resource import Resource
 from qlims.analysis.formats.tables import CellError, Row, heading_key, read_table
 from qlims.errors import InputError
 
-MAX_ROWS = 5000
+MAX_ROWS = 2000
 _TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum")
 
 
@@ -222,7 +222,7 @@ class _Import:
             shown = dict(choices).get(value) if isinstance(choices, list) else value
             entry.shown[name] = display.cell_text(display.cell(shown))
         # The checks of a record with parts can be had only once it is saved.
-        checks = record.checks() if record.pk or not part_models(self.model) else ()
+        checks = record.checks() if record.pk or not part_models(type(record)) else ()
         entry.warnings = [check.message for check in checks if check.status in ("warn", "fail")]
 
 

@@ -193,7 +193,7 @@ class Certificate(Record):
         } | {
             name: f"This does not apply to a {kind}."
             for name in {*FIGURES[Kind.BALANCE], *FIGURES[Kind.FLASK]} - {*FIGURES[kind]}
-            if getattr(self, name) is not None and not self._meta.get_field(name).has_default()
+            if getattr(self, name) is not None and name not in _ALWAYS_FILLED
         }
         if errors:
             raise ValidationError(errors)
@@ -232,6 +232,7 @@ class Certificate(Record):
         return [Check("calibration", "fail", message)]
 
 
+_ALWAYS_FILLED = ("coverage_factor", "temperature_range_k")
 _VOLUMETRIC = ("tolerance", "filling_repeatability", "capacity", "temperature_range_k")
 FIGURES: dict[str, tuple[str, ...]] = {
     Kind.BALANCE: (

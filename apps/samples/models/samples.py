@@ -98,7 +98,7 @@ class Sample(Record):
         "mass-concentration" (mg/mL), "amount" (mmol) and "mole-fraction" (mol/mol, `among` some
         compounds or else among all components).
         """
-        parts = list(self.components.all())
+        parts = self.parts("components")
         own = [part for part in parts if part.compound_id == compound.pk]
         if not own:
             return None
@@ -133,7 +133,7 @@ class Sample(Record):
         return 100 * mmol * part.compound.molar_mass(draw) / total_mg
 
     def checks(self) -> list[Check]:
-        found = [check for part in self.components.all() for check in part.checks()]
+        found = [check for part in self.parts("components") for check in part.checks()]
         for portion in filter(None, (self.solvent_weighing, self.total_volume)):
             found += portion.checks()
         return list(dict.fromkeys(found))

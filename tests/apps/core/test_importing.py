@@ -217,3 +217,9 @@ def test_spaces_and_capitals_from_a_spreadsheet_change_nothing(load):
     assert (lot.purity.to("%"), str(lot.amount_left), lot.supplier) == (99.9, "5 mg", "A B")
     outcome = load(Sample, "name,Remarks,Notes\nA,other,mine\n")
     assert (outcome.entries[0].record.notes, "“Remarks”" in outcome.notes[0]) == ("mine", True)
+
+
+def test_the_example_in_the_manual_imports(load, pytestconfig):
+    manual = (pytestconfig.rootpath / "docs" / "tables.md").read_text("utf-8")
+    outcome = load(Lot, re.search(r"```csv\n(.*?)```", manual, re.DOTALL)[1])
+    assert [entry.record.amount_left.to("mg") for entry in outcome.entries] == [1500, 950]
