@@ -54,8 +54,11 @@ def authors(records: Sequence[Record]) -> dict[int, str]:
 def edits(records: Sequence[Record]) -> list[Edit]:
     """The changes to the records' content since they were made, the oldest first."""
     current: dict[str, Edit] = {}
+    rows: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
     found = []
     for event, touched in _events(records):
+        siblings = rows[event.record, event.subject]
+        place = siblings.setdefault(event.row_key, len(siblings) + 1)
         is_own_row = is_record(wording.models_by_table()[event.subject])
         if is_own_row and event.action == Action.INSERT:
             current[event.record] = Edit(event)
@@ -65,13 +68,20 @@ def edits(records: Sequence[Record]) -> list[Edit]:
         if edit is None or new_version or _step(edit.event) != _step(event):
             edit = current[event.record] = Edit(event)
             found.append(edit)
-        kind = "" if is_own_row else wording.headline(event) + ": "
+        kind = "" if is_own_row else _part_name(event, place if len(siblings) > 1 else None)
         edit.differences += [
             replace(difference, label=kind + difference.label)
             for difference in wording.differences(event)
             if difference.column in touched
         ]
     return [edit for edit in found if edit.differences]
+
+
+def _part_name(event: Event, place: int | None) -> str:
+    """As in "Signal 2 added: ", to go before a label."""
+    deed = "" if event.action == Action.UPDATE else event.get_action_display().lower()
+    words = (wording.table_name(event.subject), place, deed)
+    return " ".join(str(word) for word in words if word) + ": "
 
 
 def _step(event: Event) -> tuple[int, int | None, str]:

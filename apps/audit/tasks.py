@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import asdict
+from datetime import timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -11,20 +12,26 @@ from apps.audit.chain import head, link_pending
 from apps.audit.checkpoints import Checkpoint, read_checkpoint
 from apps.audit.models import Verification
 from apps.audit.verification import Findings, verify
+from apps.audit.verification.findings import cause_of
 from apps.core.access import Actor, require
 from apps.core.context import coming_from
 
 AT_ONCE_EVENTS = 5000
+JOINED_WITHIN = timedelta(minutes=10)
 
 log = logging.getLogger(__name__)
 
 
 def start_verification(actor: Actor, checkpoint: Checkpoint | None = None) -> Verification:
+    """A new verification, or the same one if it is under way already."""
     require(actor, "audit")
+    text = checkpoint.as_text() if checkpoint else ""
+    unfinished = Verification.objects.filter(finished_at=None, checkpoint=text)
+    if same := unfinished.filter(started_at__gt=timezone.now() - JOINED_WITHIN).first():
+        return same
     link_pending()
     is_long = head()[0] > AT_ONCE_EVENTS
     with transaction.atomic():
-        text = checkpoint.as_text() if checkpoint else ""
         run = Verification.objects.create(started_by=actor, checkpoint=text)
         if is_long:
             verification_job.defer(key=run.pk)
@@ -49,7 +56,7 @@ def _carry_out(run: Verification) -> None:
         findings = verify(run.started_by, given, show)
     except Exception as error:
         log.exception("%s could not be finished.", run)
-        run.error = str(error).strip().partition("\n")[0] or type(error).__name__
+        run.error = cause_of(error)
     else:
         show(findings)
         run.faults = [asdict(fault) for fault in findings.faults]

@@ -1,6 +1,5 @@
 """An event's columns and values as people read them."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,13 +10,14 @@ from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
-from django.utils.text import Truncator, capfirst
+from django.utils.text import capfirst
 
 from apps.accounts.models import User
 from apps.audit.models import Action, Event
 from apps.audit.triggers import MASK, is_audited
 from apps.core import display, registry
 from apps.core.fields import AttachmentField
+from apps.core.files import DIGEST
 from apps.core.models import Part, is_record
 from apps.core.numbers import parse_number
 from qlims.blocks import Cell, Link
@@ -26,21 +26,21 @@ from qlims.blocks import Cell, Link
 People = Mapping[int, str]
 NOBODY: People = {}
 
-MAX_SHOWN = 300
+MAX_LISTED = 8
 SOURCES = {"page": "Page", "api": "API"}
 # The event itself tells who and when.
-_BOOKKEEPING = frozenset({"id", "version", "created_at", "created_by_id"})
+_BOOKKEEPING = ("id", "version", "created_at", "created_by")
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One value of an event. It is `typed` unless the system works it out."""
+    """One value of an event. A `technical` one, a digest or nested data, is only hinted at."""
 
     label: str
     old: Cell
     new: Cell
-    column: str = ""
-    typed: bool = True
+    column: str
+    technical: bool
 
 
 @cache
@@ -65,7 +65,9 @@ def table_name(table: str) -> str:
 
 def column_label(table: str, column: str) -> str:
     field = fields_by_column(table).get(column)
-    return str(capfirst(field.verbose_name if field else column.replace("_", " ")))
+    name = str(field.verbose_name if field else column.replace("_", " "))
+    # A symbol keeps its case: u is not U.
+    return name if len(name) == 1 else str(capfirst(name))
 
 
 def headline(event: Event, people: People = NOBODY) -> str:
@@ -102,31 +104,59 @@ def compare(
     table: str, old: Mapping[str, Any], new: Mapping[str, Any], people: People
 ) -> Iterator[Difference]:
     """The values side by side, in the order of the table's fields, without the empty ones."""
-    fields, model = fields_by_column(table), models_by_table().get(table)
-    hidden = set(_BOOKKEEPING if model else ())
-    if model:
-        names = list(getattr(model, "unlisted_fields", ()))
-        names += [model.owner_field] if issubclass(model, Part) else []
-        hidden |= {column for column, field in fields.items() if field.name in names}
-    given = {**old, **new}
+    fields, given = fields_by_column(table), {**old, **new}
     for column in dict.fromkeys([*fields, *given]):
         values = old.get(column), new.get(column)
-        empty = all(value is False or value in (None, "", [], {}) for value in values)
-        if column in given and column not in hidden and not (empty and not (old and new)):
-            field = fields.get(column)
-            was, becomes = (shown(field, value, people) for value in values)
-            typed = field is None or field.editable
-            yield Difference(column_label(table, column), was, becomes, column, typed)
+        if column not in given or column in _unlisted(table):
+            continue
+        if not (old and new) and all(v is False or v in (None, "", [], {}) for v in values):
+            continue
+        label = column_label(table, column)
+        if all(map(_is_settings, values)) and any(values):
+            was, becomes = (value or {} for value in values)
+            for key in {**was, **becomes}:
+                pair = was.get(key), becomes.get(key)
+                if pair[0] != pair[1]:
+                    yield _difference(
+                        f"{label}, {key.replace('_', ' ')}", column, None, pair, people
+                    )
+        else:
+            yield _difference(label, column, fields.get(column), values, people)
 
 
-def shown(field: Any, value: Any, people: People) -> Cell:
-    """A value from the trail's JSON. `field` is None for a column that no longer exists."""
-    if value in (None, "", MASK):
-        return value or ""
-    if isinstance(value, dict | list):
-        return Truncator(json.dumps(value, ensure_ascii=False)).chars(MAX_SHOWN)
-    if field is None:
-        return display.cell(value)
+@cache
+def _unlisted(table: str) -> set[str]:
+    model = models_by_table().get(table)
+    if model is None:
+        return set()
+    names = [*_BOOKKEEPING, *getattr(model, "unlisted_fields", ())]
+    names += [model.owner_field] if issubclass(model, Part) else []
+    return {column for column, field in fields_by_column(table).items() if field.name in names}
+
+
+def _is_nested(value: Any) -> bool:
+    if isinstance(value, list):
+        return len(value) > MAX_LISTED or any(isinstance(item, dict | list) for item in value)
+    return isinstance(value, dict)
+
+
+def _is_settings(value: Any) -> bool:
+    """Whether it is JSON that reads well key by key."""
+    return value is None or (isinstance(value, dict) and not any(map(_is_nested, value.values())))
+
+
+def _difference(
+    label: str, column: str, field: Any, values: tuple[Any, Any], people: People
+) -> Difference:
+    was, becomes = (_shown(field, value, people) for value in values)
+    technical = any(_is_nested(value) or DIGEST.fullmatch(str(value)) for value in values)
+    return Difference(label, was, becomes, column, technical)
+
+
+def _shown(field: Any, value: Any, people: People) -> Cell:
+    """A value from the trail's JSON. `field` is None for what is not, or no longer, a column."""
+    if field is None or value in (None, "", MASK) or isinstance(value, dict | list):
+        return _plain(value)
     if is_record(field.related_model):
         return number_link(field.related_model.number_of(value))
     if field.related_model is User:
@@ -137,4 +167,16 @@ def shown(field: Any, value: Any, people: People) -> Cell:
         return display.moment(datetime.fromisoformat(value))
     if isinstance(field, models.BinaryField):
         return f"{len(value) // 2 - 1} bytes"
-    return display.cell(dict(field.flatchoices).get(value, value))
+    return _plain(dict(field.flatchoices).get(value, value))
+
+
+def _plain(value: Any) -> str:
+    if _is_nested(value):
+        return f"({len(value)} {'entry' if len(value) == 1 else 'entries'})"
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    # What was typed keeps its digits; what was computed has more than anyone reads.
+    if isinstance(value, float) and float(f"{value:.10g}") != value:
+        return f"{value:.6g}"
+    text = display.cell_text(display.cell(value))
+    return text[:12] + "…" if DIGEST.fullmatch(text) else text

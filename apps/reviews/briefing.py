@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from django.utils.text import capfirst
+
 from apps.core import display
 from apps.core.fields import AttachmentField
 from apps.core.lineage import dependants
@@ -10,13 +12,13 @@ from apps.core.models import Record, part_models
 from apps.reviews.models import Reviewed
 from apps.reviews.rules import Case
 from apps.reviews.sections import changes_section
-from qlims.blocks import Block, Cell, Checks, Link, Section, Table, Text
+from qlims.blocks import Answer, Block, Cell, Checks, Link, Section, Table, Text
 
 LISTED = 10
 
 
 def listing(records: Sequence[Record]) -> Table:
-    rows = [[display.link(record), str(record._meta.verbose_name)] for record in records]
+    rows = [[display.link(record), str(capfirst(record._meta.verbose_name))] for record in records]
     return Table(["Record", "Kind"], rows)
 
 
@@ -43,6 +45,10 @@ def before_withdrawing(record: Reviewed) -> list[Section]:
 def before_revising(record: Reviewed) -> list[Section]:
     text = f"This makes a new draft with the same content. {record.number} stays as it is"
     return [Section("", [Text(f"{text} until QA approves the new one.")])]
+
+
+def answers(sections: Sequence[Section]) -> list[Block]:
+    return [block for section in sections for block in section.blocks if isinstance(block, Answer)]
 
 
 def concerns(case: Case) -> list[Block]:

@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from apps.audit.history import Edit, edits
 from apps.audit.models import Action, Event
 from apps.audit.wording import number_link
-from apps.core.display import cell_text, moment
+from apps.core.display import moment
 from apps.core.lineage import sources
 from apps.core.models import Record
 from apps.reviews.models import SIGNED, Decision, Meaning, Reviewed
 from qlims.blocks import Block, Cell, Section, Table, Text
 
-MAX_DIFFERENCES = 12
-MAX_VALUE = 80
+MAX_DIFFERENCES = 20
 
 
 def signatures(record: Record) -> list[Decision]:
@@ -71,23 +70,18 @@ def changes_section(record: Record) -> Section | None:
 
 
 def _edit_rows(edit: Edit) -> Iterator[list[Cell]]:
-    """All that was typed, then as much of what followed from it as there is room for."""
     event = edit.event
-    who = f"{event.actor_name}, {moment(event.at)}"
-    lead: list[Cell] = [number_link(event.record), who, event.reason]
-    typed = [each for each in edit.differences if each.typed]
-    derived = [each for each in edit.differences if not each.typed]
-    shown = typed + derived[: max(0, MAX_DIFFERENCES - len(typed))]
-    for each in shown:
-        yield [*lead, each.label, _short(each.old, each.typed), _short(each.new, each.typed)]
+    lead: list[Cell] = [number_link(event.record), f"{event.actor_name}, {moment(event.at)}"]
+    lead.append(event.reason)
+    readable = [each for each in edit.differences if not each.technical]
+    for each in readable[:MAX_DIFFERENCES]:
+        yield [*lead, each.label, each.old, each.new]
         lead = ["", "", ""]
-    if left := len(edit.differences) - len(shown):
-        yield [*lead, f"Further computed values: {left}", "", ""]
-
-
-def _short(value: Cell, typed: bool) -> Cell:
-    text = cell_text(value)
-    return value if typed or len(text) <= MAX_VALUE else text[:MAX_VALUE] + "…"
+    left = [each.label for each in edit.differences if each not in readable[:MAX_DIFFERENCES]]
+    if len(readable) > MAX_DIFFERENCES:
+        yield [*lead, f"{len(left)} more, in its history", "", ""]
+    elif not readable:
+        yield [*lead, ", ".join(left[:MAX_DIFFERENCES]), "", "(see its history)"]
 
 
 def review_section(record: Record) -> list[Section]:

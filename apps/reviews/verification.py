@@ -1,15 +1,15 @@
 """Each signature against its statement, and the records against what was signed."""
 
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from django.conf import settings
-from django.db.models import prefetch_related_objects
 
 from apps.audit.verification.findings import FETCHED, Findings, stream
 from apps.core.content import content_of, digest
-from apps.core.models import part_models
-from apps.core.numbers import find_records
+from apps.core.models import Record, part_models
 from apps.reviews.inbox import reviewed_models
+from apps.reviews.keys import keys_by_type
 from apps.reviews.models import SIGNED, Decision, Meaning, State
 
 # Each digest once, however many approvals cover it.
@@ -43,10 +43,7 @@ def verify_signatures(findings: Findings) -> None:
 def verify_signed_content(findings: Findings) -> None:
     rows = stream(_APPROVED_CONTENT)
     while chunk := list(islice(rows, FETCHED)):
-        records = find_records(number for number, *_ in chunk)
-        for model in set(map(type, records.values())):
-            parts = (name for name, part in part_models(model).items() if part.is_content)
-            prefetch_related_objects([r for r in records.values() if type(r) is model], *parts)
+        records = {record.number: record for record in _with_parts(row[0] for row in chunk)}
         for number, signed, approved, approvals in chunk:
             findings.count("signed records")
             record = records.get(number)
@@ -57,6 +54,12 @@ def verify_signed_content(findings: Findings) -> None:
                 findings.fault("signatures", number, message)
             elif not record.frozen:
                 findings.fault("signatures", number, "It is signed, but no longer frozen.")
+
+
+def _with_parts(numbers: Iterable[str]) -> Iterator[Record]:
+    for model, keys in keys_by_type(numbers).items():
+        parts = (name for name, part in part_models(model).items() if part.is_content)
+        yield from model._default_manager.filter(pk__in=keys).prefetch_related(*parts)
 
 
 def verify_states(findings: Findings) -> None:

@@ -13,11 +13,11 @@ from apps.core.access import actor_of, requires
 from apps.core.views.detail import heading_context, record_or_404
 from apps.reviews import briefing, workflow
 from apps.reviews.forms import MAX_BATCH, ApproveForm, BatchForm, ReturnForm, reviewed_record
-from apps.reviews.inbox import approve_each, submissions, waiting
+from apps.reviews.inbox import Outcome, approve_each, submissions, waiting
 from apps.reviews.models import Reviewed
 from apps.reviews.rules import Case, allows
 from apps.reviews.sections import changes_section, review_section
-from qlims.blocks import Answer, Section
+from qlims.blocks import Section
 
 
 @requires("approve")
@@ -54,6 +54,8 @@ def review(request: HttpRequest, number: str) -> HttpResponse:
                 messages.success(request, f"{record} is {record.state}.")
                 return redirect(record)
     resource = registry.resources[type(record)]
+    own, entries = resource.sections(record), briefing.entries(case)
+    carried = [each.record for each in case.to_approve[:-1]]
     context = {
         **heading_context(record),
         "notices": [
@@ -61,11 +63,13 @@ def review(request: HttpRequest, number: str) -> HttpResponse:
             *resource.notices(record),
         ],
         "sections": [
-            Section("For your attention", briefing.concerns(case)),
+            Section("For your attention", [*briefing.answers(own), *briefing.concerns(case)]),
             *filter(None, [changes_section(record), *review_section(record)]),
-            *resource.sections(record),
         ],
-        "entries": briefing.entries(case),
+        "own_sections": own,
+        "carried": [(one, registry.resources[type(one)].sections(one)) for one in carried],
+        "evidenced": [entry for entry in entries if entry.takes_evidence],
+        "other_entries": [entry for entry in entries if not entry.takes_evidence],
         "refusals": case.approval_refusals(actor),
         "is_waiting": allows(record, "return"),
         "approval": approval,
@@ -110,14 +114,17 @@ def _records(numbers: list[str]) -> list[Reviewed]:
 
 def _item(case: Case, row: forms.Form) -> dict[str, Any]:
     sections = registry.resources[type(case.record)].sections(case.record)
-    answers = [b for section in sections for b in section.blocks if isinstance(b, Answer)]
     changes = changes_section(case.record)
     row.fields["justification"].required = case.needs_justification
-    blocks = [*answers, *briefing.concerns(case), *(changes.blocks if changes else ())]
+    blocks = [
+        *briefing.answers(sections),
+        *briefing.concerns(case),
+        *(changes.blocks if changes else ()),
+    ]
     return {"record": case.record, "blocks": blocks, "row": row}
 
 
-def _report(request: HttpRequest, outcomes: list[Any]) -> None:
+def _report(request: HttpRequest, outcomes: list[Outcome]) -> None:
     if approved := [outcome.record for outcome in outcomes if outcome.approved]:
         messages.success(request, f"Approved, each with its own signature: {', '.join(approved)}.")
     for outcome in outcomes:

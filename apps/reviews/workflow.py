@@ -3,9 +3,8 @@
 Each also brings the instance that it was given up to date.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -17,9 +16,10 @@ from apps.core.context import writing
 from apps.core.errors import Refusal
 from apps.core.lineage import dependants, index_sources
 from apps.core.models import Record, part_models
-from apps.core.numbers import record_models
 from apps.core.services import create_record, lock
 from apps.reviews import signals
+from apps.reviews.keys import keys_by_type
+from apps.reviews.locking import fresh, locked_case
 from apps.reviews.models import SIGNED, Decision, Meaning, Reviewed, State
 from apps.reviews.rules import Case, further_obstacles, last_submission, state_refusal
 from apps.reviews.sections import changes_section, signature_section, signatures
@@ -47,12 +47,12 @@ def submit(actor: Actor, record: R, comment: str = "") -> R:
     """Hand the record to QA, with the drafts that it rests on."""
     require(actor, "record")
     with writing(actor):
-        case = _locked_case(record)
+        case = locked_case(record)
         _refuse(case.submission_refusals())
         for each in case.to_submit:
             each.record.on_submit(actor)
             # Read again, since on_submit may have written.
-            submitted = Case(_fresh(each.record))
+            submitted = Case(fresh(each.record))
             index_sources(submitted.record, submitted.sources)
             _decide(actor, submitted, Meaning.SUBMITTED, record, comment)
     return _refreshed(record)
@@ -87,7 +87,7 @@ def approve(
     require(actor, "approve")
     confirmation.vouch_for(actor)
     with writing(actor):
-        case = _locked_case(record)
+        case = locked_case(record)
         _refuse(case.approval_refusals(actor))
         if content_hash and content_hash != case.content_hash:
             raise Refusal(
@@ -104,7 +104,7 @@ def approve(
             _decide(actor, each, Meaning.APPROVED, record, comment, grounds, confirmation.means)
             _supersede(actor, each.record)
         for each in case.to_approve:
-            signals.approved.send(type(each.record), record=_fresh(each.record), actor=actor)
+            signals.approved.send(type(each.record), record=fresh(each.record), actor=actor)
     return _refreshed(record)
 
 
@@ -144,7 +144,7 @@ def _copy(row: M, skipped: Sequence[str]) -> M:
 
 def _reopen(actor: Actor, record: R, step: str, meaning: Meaning, comment: str) -> R:
     with writing(actor):
-        case = _locked_case(record)
+        case = locked_case(record)
         _in_state(case.record, step)
         for each in reversed(case.to_approve):
             if each is case or _is_only_carried(each.record, record):
@@ -158,37 +158,15 @@ def _is_only_carried(source: Reviewed, carrier: Reviewed) -> bool:
         return False
     return not any(
         model._default_manager.filter(state=State.SUBMITTED, pk__in=keys).exists()
-        for model, keys in _keys(dependants(source)).items()
+        for model, keys in keys_by_type(dependants(source)).items()
         if issubclass(model, Reviewed)
     )
 
 
-def _keys(numbers: Any) -> dict[type[Record], list[int]]:
-    """The keys by type, in the order of the apps."""
-    keys = defaultdict(list)
-    for number in numbers:
-        prefix, _, key = number.partition("-")
-        keys[prefix].append(int(key))
-    return {model: keys[prefix] for prefix, model in record_models().items() if prefix in keys}
-
-
-def _locked_case(record: Reviewed) -> Case:
-    """The case as it stands, with all of it that can still change held against other writers."""
-    held: set[str] = set()
-    while True:
-        case = Case(_fresh(record))
-        wanted = {record.number, *(s.number for s in case.sources if not s.frozen)} - held
-        if not wanted:
-            return case
-        # Always in the same order, so that two steps with sources in common cannot deadlock.
-        for model, keys in reversed(_keys(wanted).items()):
-            rows = model._default_manager.filter(pk__in=keys).order_by("-pk")
-            list(rows.select_for_update(no_key=True).values_list("pk"))
-        held |= wanted
-
-
 def _freeze(records: Sequence[Record]) -> None:
-    for model, keys in _keys(record.number for record in records if not record.frozen).items():
+    for model, keys in keys_by_type(
+        record.number for record in records if not record.frozen
+    ).items():
         model._default_manager.filter(pk__in=keys).update(frozen=True)
 
 
@@ -233,10 +211,6 @@ def _decide(
     record.state = decision.state
     record.version += 1
     record.save(update_fields=["state", "version"])
-
-
-def _fresh(record: R) -> R:
-    return type(record)._default_manager.get(pk=record.pk)
 
 
 def _refreshed(record: R) -> R:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from apps.audit.chain import link_pending
 from apps.audit.checkpoints import Checkpoint
 from apps.audit.trail import note
-from apps.audit.verification.findings import Fault, Findings
+from apps.audit.verification.findings import Fault, Findings, cause_of
 from apps.audit.verification.links import verify_chain, verify_checkpoint
 from apps.audit.verification.rows import verify_rows, verify_triggers
 from apps.audit.verification.stored import verify_files
@@ -37,6 +37,11 @@ def verify(
     for checkpoint in checkpoints:
         verify_checkpoint(findings, checkpoint)
     for verifier in verifiers:
-        verifier(findings)
+        try:
+            verifier(findings)
+        # A row may have been altered into anything; the other checks must still have their say.
+        except Exception as error:
+            check = verifier.__name__.removeprefix("verify_").replace("_", " ")
+            findings.fault(check, "The check itself", f"It broke off: {cause_of(error)}")
     note(actor, "Audit verified", faults=findings.fault_count, **findings.counts)
     return findings

@@ -52,6 +52,10 @@ class Findings:
             self.faults.append(Fault(check, subject, message))
 
 
+def cause_of(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__
+
+
 def stream(sql: str, parameters: Sequence[Any] = ()) -> Iterator[Any]:
     """The rows of a query, fetched a few at a time."""
     with connection.chunked_cursor() as cursor:

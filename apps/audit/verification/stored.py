@@ -1,6 +1,9 @@
 """The stored files against the digests by which the records name them."""
 
 from functools import lru_cache
+from typing import Any
+
+from django.db.models import QuerySet
 
 from apps.audit.verification.findings import FETCHED, Findings
 from apps.core import files
@@ -21,14 +24,17 @@ def verify_files(findings: Findings) -> None:
             return f"cannot be read ({error.strerror})"
         return ""
 
-    for model in filter(_has_files, record_models().values()):
-        records = model._default_manager.prefetch_related(*part_models(model)).order_by("pk")
-        for record in records.iterator(FETCHED):
+    for model in record_models().values():
+        for record in _with_files(model).order_by("pk").iterator(FETCHED):
             for name, digest in record.files().items():
                 if found := damage(digest):
                     findings.fault("files", record.number, f"Its stored file {name} {found}.")
 
 
-def _has_files(model: type[Record]) -> bool:
-    attached = any(isinstance(field, AttachmentField) for field in model._meta.concrete_fields)
-    return attached or model.files is not Record.files
+def _with_files(model: type[Record]) -> QuerySet[Any]:
+    """The records of a type that can have files, with just what `files` needs."""
+    records = model._default_manager.all()
+    if model.files is not Record.files:
+        return records.prefetch_related(*part_models(model))
+    attached = [f.name for f in model._meta.concrete_fields if isinstance(f, AttachmentField)]
+    return records.only(*attached) if attached else records.none()
