@@ -8,8 +8,11 @@ from django.db import models
 from apps.core.forms import fields as form_fields
 from qlims.analysis.formats.typed import Quantity, unit_kind
 
-_Field = models.Field[Any, Any] if TYPE_CHECKING else models.Field
-_CharField = models.CharField[str, str] if TYPE_CHECKING else models.CharField
+if TYPE_CHECKING:
+    _Field = models.Field[Any, Any]
+    _CharField = models.CharField[str, str]
+else:
+    _Field, _CharField = models.Field, models.CharField
 
 
 class QuantityField(_Field):

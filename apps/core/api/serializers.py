@@ -96,9 +96,11 @@ def _request_field(field: forms.Field) -> serializers.Field[Any, Any, Any, Any]:
         return serializers.IntegerField(**options)
     if isinstance(field, forms.BooleanField):
         return serializers.BooleanField(**options)
-    if isinstance(field, forms.ChoiceField):
-        choices: Any = field.choices
-        return serializers.ChoiceField([key for key, _ in choices if key], **options)
+    if isinstance(field, forms.MultipleChoiceField):
+        return serializers.ListField(child=serializers.CharField(), **options)
+    # Choices that depend on the record are not known to the schema.
+    if choices := [key for key, _ in getattr(field, "choices", ()) if key]:
+        return serializers.ChoiceField(choices, **options)
     if isinstance(field, form_fields.DateField):
         return serializers.DateField(**options)
     if isinstance(field, form_fields.QuantityField):
