@@ -10,6 +10,7 @@ from apps.core.resource import Action, Column
 from apps.measurements import forms, services
 from apps.measurements.calibrated import ExternalCalibration
 from apps.measurements.internal_standard import InternalStandard
+from apps.measurements.marking.resources import register_marking
 from apps.measurements.models import Investigation, Measurement, Result, verdict_badge
 from apps.measurements.pages import result_sections
 from apps.methods.kinds import register_kind
@@ -173,3 +174,4 @@ registry.tabs += [
     Tab("Replay", "replay", lambda record: isinstance(record, Measurement)),
     Tab("Effect on results", "lot-effect", lambda one: isinstance(one, Lot) and one.revision > 1),
 ]
+register_marking()

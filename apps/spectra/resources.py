@@ -1,10 +1,19 @@
-from apps.core import display
-from apps.core.registry import register
-from apps.core.resource import Column, Resource
+from apps.core import display, registry
+from apps.core.registry import MenuItem, register
+from apps.core.resource import Action, Column, Resource
 from apps.spectra import pages
 from apps.spectra.forms import DatasetForm, UploadForm
+from apps.spectra.leads import supply_lead
 from apps.spectra.models import Dataset, Evaluation
+from apps.spectra.recovery.forms import CopyForm
+from apps.spectra.recovery.page import recovering
+from apps.spectra.recovery.services import copy_t1
+from apps.spectra.viewer.page import exploring
 from qlims.blocks import Checks, Section, Text
+
+supply_lead(exploring)
+supply_lead(recovering)
+registry.menu_items.append(MenuItem("Laboratory", 8, "Planner", "planner"))
 
 
 @register
@@ -20,6 +29,9 @@ class Datasets(Resource[Dataset]):
     filters = ("nucleus", "format", "spectrometer")
     related = ("preparation__sample",)
     listed_on = ("preparation",)
+    template = "spectra/dataset.html"
+    # The viewer holds its button.
+    actions = (Action("copy-t1", "Copy the T1 values", copy_t1, CopyForm, offered=lambda _: False),)
 
     def sections(self, record: Dataset) -> list[Section]:
         return [Section("Acquisition", [pages.acquisition_facts(record), Checks(record.checks())])]

@@ -1,5 +1,6 @@
 """Taking data sets in, and evaluating them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db import connection
@@ -9,7 +10,7 @@ from apps.core.context import writing
 from apps.core.errors import Refusal
 from apps.core.services import change_record, create_record
 from apps.equipment.models import Equipment
-from apps.methods.models import Method
+from apps.methods.models import Method, SignalFields
 from apps.samples.models import Preparation
 from apps.spectra.models import Dataset, Evaluation
 from apps.spectra.models.dataset import fingerprint
@@ -77,4 +78,14 @@ def refresh(actor: Actor, evaluation: Evaluation) -> Evaluation:
     """Find the areas again if the draft method has been edited since."""
     if evaluation.frozen or evaluation.is_current:
         return evaluation
-    return change_record(actor, evaluation, f"{evaluation.method.number} was edited")
+    method = evaluation.method
+    if evaluation.typed_areas and _names(evaluation.signals) != _names(method.signals.all()):
+        raise Refusal(
+            f"The areas of {evaluation.number} were typed for other signals than {method} now "
+            "has. Undo that edit, or enter the areas under a new method."
+        )
+    return change_record(actor, evaluation, f"{method.number} was edited")
+
+
+def _names(signals: Iterable[SignalFields]) -> list[tuple[int, str]]:
+    return [(signal.compound_id, signal.name) for signal in signals]

@@ -68,6 +68,27 @@ class Dataset(Record):
     def conditions(self) -> Conditions:
         return Conditions(**self.parameters, acquired_at=self.acquired_at)
 
+    @property
+    def is_1d(self) -> bool:
+        return len(self.shape) == 1
+
+    @property
+    def is_recovery(self) -> bool:
+        """Whether it holds an FID for each delay of an inversion or a saturation recovery."""
+        if self.is_1d:
+            return False
+        series, fid = self.acquisition.series, self.acquisition.fid
+        return fid is not None and series is not None and series.kind.endswith("recovery")
+
+    @property
+    def solvent(self) -> str:
+        """The preparation's, or else the usual name of the one that the files state."""
+        if self.preparation and self.preparation.solvent:
+            return self.preparation.solvent
+        stated: str = self.parameters.get("solvent", "")
+        known = find_solvent(stated)
+        return known.name if known else stated[:40]
+
     def describe_from_files(self) -> None:
         acquisition = self.acquisition
         parameters = asdict(acquisition.conditions)

@@ -12,7 +12,7 @@ from apps.core.content import content_of, digest
 from apps.core.models import Part, Record
 from apps.core.services import replace_parts
 from apps.methods.models import SIGNAL_FIELDS, Method, SignalFields
-from apps.methods.settings_fields import processing_rows
+from apps.methods.settings_fields import PROCESSING_LABELS, processing_rows
 from apps.samples.models import Preparation
 from apps.spectra.models.dataset import Dataset, same_solvent
 from qlims.analysis.acquisition import Acquisition
@@ -32,7 +32,8 @@ class Evaluation(Record):
 
     `own_regions` (a pair of limits for each of the method's signals) and `own_processing` are
     what a person set for this spectrum alone, and need `manual_reason`. `typed_areas` holds an
-    area and its standard uncertainty for each signal where there is no data set.
+    area and its standard uncertainty for each signal where there is no data set. `marked` says that
+    the method was made from marks on this very spectrum.
     """
 
     prefix = "EV"
@@ -54,6 +55,7 @@ class Evaluation(Record):
     own_processing = models.JSONField(default=dict, blank=True, editable=False)
     manual_reason = models.CharField("reason for manual processing", max_length=500, blank=True)
     typed_areas = models.JSONField(default=list, blank=True, editable=False)
+    marked = models.BooleanField(default=False, editable=False)
 
     applied = models.JSONField(default=dict, blank=True, editable=False)
     covariance = models.JSONField(default=list, blank=True, editable=False)
@@ -78,7 +80,7 @@ class Evaluation(Record):
 
     @cached_property
     def signals(self) -> list["Area"]:
-        return list(self.areas.select_related("compound"))
+        return self.parts("areas")
 
     @property
     def regions(self) -> list[Region]:
@@ -162,6 +164,11 @@ class Evaluation(Record):
         changed = ["regions"] if self.own_regions else []
         changed += [
             f"{label.lower()} {value}" for label, value in processing_rows(self.own_processing)
+        ]
+        changed += [
+            f"{PROCESSING_LABELS[name].lower()} {'automatic' if value is None else 'off'}"
+            for name, value in self.own_processing.items()
+            if value is None or value is False
         ]
         if changed:
             return [f"{self} was processed by hand ({', '.join(changed)}): {self.manual_reason}"]

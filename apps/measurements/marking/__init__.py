@@ -1,0 +1,1 @@
+"""From marks on a spectrum, or areas typed by hand, to a result."""
