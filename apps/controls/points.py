@@ -9,7 +9,6 @@ from django.db.models import Q, QuerySet
 
 from apps.controls.models import Chart, Statistic
 from apps.measurements.models import Measurement
-from apps.methods.models import Method
 from apps.reviews.models import Decision, Meaning, Reviewed, State
 from apps.spectra.models import Area
 from qlims.analysis.metrology.westgard import Violation, violations
@@ -35,7 +34,7 @@ class Point:
         return self.failed and not self.resolution
 
 
-def _revisions_of(method: Method) -> list[int]:
+def _revisions_of(method: Reviewed) -> list[int]:
     while method.supersedes:
         method = method.supersedes
     keys = [method.pk]

@@ -73,7 +73,7 @@ class QuantityField(_Field):
         if self.maximum is not None and amount > self.maximum:
             raise ValidationError(f"Must be at most {self.maximum:g} {self.unit}, not {value}.")
 
-    def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
+    def formfield(self, *_: Any, **kwargs: Any) -> Any:
         return super().formfield(
             form_class=form_fields.QuantityField, unit=self.unit, also=self.also or (), **kwargs
         )
@@ -85,5 +85,5 @@ class AttachmentField(_CharField):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_length": 220, **kwargs})
 
-    def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
+    def formfield(self, *_: Any, **kwargs: Any) -> Any:
         return models.Field.formfield(self, form_class=form_fields.AttachmentField, **kwargs)

@@ -15,6 +15,7 @@ from apps.core.resource import Resource
 
 class RecordFilter(django_filters.ModelChoiceFilter):
     field_class = RecordField
+    extra: dict[str, Any]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         for unused in ("null_label", "to_field_name"):

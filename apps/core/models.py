@@ -151,12 +151,16 @@ def _keys_to_records(model: type[models.Model]) -> list[Any]:
     return [field for field in model._meta.concrete_fields if is_record(field.related_model)]
 
 
-@cache
 def part_models(model: type[Record]) -> dict[str, type[Part]]:
     """The parts of a record type, by the name under which it reaches them."""
+    return _part_models(model._meta)
+
+
+@cache
+def _part_models(options: Any) -> dict[str, type[Part]]:
     return {
         str(relation.get_accessor_name()): relation.related_model
-        for relation in model._meta.related_objects
+        for relation in options.related_objects
         if isinstance(relation.related_model, type)
         and issubclass(relation.related_model, Part)
         and relation.field.name == relation.related_model.owner_field

@@ -55,7 +55,8 @@ extra_buttons: "list[Callable[[Record, Actor], Sequence[Button]]]" = []
 
 def register(declared: T) -> T:
     """Class decorator that gives a Resource its routes and its place in the navigation."""
-    resource = resources[declared.model] = declared()
+    resource = declared()
+    resources[resource.model] = resource
     if resource.menu:
         menu_items.append(MenuItem(*resource.menu, resource.plural, resource.route("list")))
     return declared

@@ -1,6 +1,6 @@
 """Computes stored results again from their raw files and records. Nothing is written."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,10 +26,19 @@ class Replay:
 
 
 def replay_all() -> Iterator[Replay]:
+    for replayer in replayers:
+        yield from replayer()
+
+
+def _replay_measurements() -> Iterator[Replay]:
     """Every result but those drafts whose inputs were edited since they were calculated."""
     for measurement in Measurement.objects.order_by("pk").iterator(chunk_size=200):
         if not measurement.is_stale:
             yield replay(measurement)
+
+
+# A later app adds what replays its own records.
+replayers: list[Callable[[], Iterator[Replay]]] = [_replay_measurements]
 
 
 def replay(measurement: Measurement) -> Replay:

@@ -22,7 +22,7 @@ from apps.spectra.models import Dataset
 from apps.spectra.services import evaluate, register_dataset
 from apps.spectra.uploads import Upload
 from apps.standards.models import Lot
-from qlims.blocks import Cell, Section, Text
+from qlims.blocks import Block, Cell, Section, Text
 
 register_kind(InternalStandard)
 register_kind(ExternalCalibration)
@@ -128,7 +128,7 @@ class Investigations(ReviewedResource[Investigation]):
 
     def sections(self, record: Investigation) -> list[Section]:
         facts = display.facts(record, "measurement", "cause")
-        texts = [
+        texts: list[Block] = [
             Text(record.finding, "bad"),
             facts,
             Text(record.conclusion or "No conclusion yet."),

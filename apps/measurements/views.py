@@ -59,8 +59,8 @@ def _monte_carlo_section(result: Result, run: MonteCarlo) -> Section:
     first = run.first_order
 
     def interval(low: float, high: float) -> str:
-        ends = (round_result(end, first.U)[0] for end in (low, high))
-        return "{:f} to {:f} {}".format(*ends, result.unit)
+        start, end = (round_result(each, first.U)[0] for each in (low, high))
+        return f"{start:f} to {end:f} {result.unit}"
 
     gap = f"{format_significant(run.distance, 2)} {result.unit}"
     verdict = (
@@ -113,7 +113,7 @@ def replay_page(request: HttpRequest, number: str) -> HttpResponse:
 def effects_of(lot: Lot, page_number: str | None) -> tuple[Page[str], list[Effect]]:
     """A page of the results that rest on the lot which this one corrects."""
     old = lot.supersedes
-    if old is None:
+    if not isinstance(old, Lot):
         raise Http404
     numbers = dependants(old).filter(record__startswith=f"{Measurement.prefix}-")
     page = Paginator(numbers, EFFECTS_PER_PAGE).get_page(page_number)

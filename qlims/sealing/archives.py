@@ -98,8 +98,11 @@ def _member_faults(archive: zipfile.ZipFile, members: Mapping[str, Any]) -> Iter
 def _matches(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, listed: Mapping[str, Any]) -> bool:
     if entry.file_size != listed["bytes"]:
         return False
+    digest = hashlib.sha256()
     with archive.open(entry) as member:
-        return bool(hashlib.file_digest(member, "sha256").hexdigest() == listed["sha256"])  # type: ignore[arg-type]
+        while block := member.read(1 << 20):
+            digest.update(block)
+    return bool(digest.hexdigest() == listed["sha256"])
 
 
 def _seal_faults(

@@ -25,7 +25,7 @@ from apps.core.resource import Action, Resource
 def valid_form(request: Request, make_form: Callable[..., Any]) -> Any:
     """The pages' own form, filled from the request's JSON or multipart body, and valid."""
     actor, body = actor_of(request), request.data
-    payload = body if type(body) is dict else {key: body[key] for key in request.POST}
+    payload = body if type(body) is dict else request.POST.dict()
     data = form_data(make_form(actor=actor), payload)
     form = make_form(actor=actor, data=data, files=request.FILES)
     if not form.is_valid():

@@ -71,7 +71,7 @@ def describe(resource: Resource[Any], record: Record) -> dict[str, Any]:
 
 
 @cache
-def request_serializer(form: type[forms.BaseForm], name: str, change: bool = False) -> Any:
+def request_serializer(form: Any, name: str, change: bool = False) -> Any:
     """For the schema: the keys that a form takes."""
     declared = {key: _request_field(field) for key, field in form.base_fields.items()}
     for key, row_form in getattr(form, "rows", {}).items():

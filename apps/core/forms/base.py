@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any, ClassVar
 
 from django import forms
@@ -35,6 +36,10 @@ def _form_field(field: Any, **kwargs: Any) -> Any:
     if form_field:
         form_field.show_hidden_initial = False
     return form_field
+
+
+def _as_shown(moment: datetime) -> tuple[datetime, datetime]:
+    return moment.replace(microsecond=0), moment.replace(second=0, microsecond=0)
 
 
 class FormMeta:
@@ -150,8 +155,7 @@ class RecordForm(FormBehaviour, forms.ModelForm):
         for name, field in self.fields.items():
             if isinstance(field, forms.DateTimeField) and not self.is_new:
                 was = self.initial.get(name)
-                rounded = was and (was.replace(microsecond=0), was.replace(second=0, microsecond=0))
-                if was and self.cleaned_data.get(name) in rounded:
+                if was and self.cleaned_data.get(name) in _as_shown(was):
                     self.cleaned_data[name] = was
         super()._post_clean()  # type: ignore[misc]
 

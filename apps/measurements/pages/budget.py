@@ -1,6 +1,7 @@
 """A result's uncertainty budget."""
 
 from apps.core.numbers import parse_number
+from apps.core.registry import resources
 from apps.measurements.models import Result
 from qlims.analysis.metrology.budget import Component, Estimate
 from qlims.analysis.metrology.rounding import format_result, format_significant
@@ -79,4 +80,4 @@ def _source(part: Component) -> Cell:
     if parsed is None:
         return part.input.name
     model, pk = parsed
-    return Link(part.input.name, model(pk=pk).get_absolute_url())
+    return Link(part.input.name, resources[model].url("detail", pk))
