@@ -16,6 +16,7 @@ from apps.measurements.models import Investigation, Measurement
 from apps.reports.models import Letterhead, Report
 from apps.reviews.models import Reviewed
 from apps.reviews.workflow import changes_section, signature_section, signatures
+from apps.validations.models import Study
 from qlims import __version__
 from qlims.blocks import Facts, Section, Table, Text
 from qlims.pdf.document import Document, Laboratory
@@ -66,6 +67,7 @@ def _investigations(measurement: Measurement) -> list[Section]:
 REPORTABLE: dict[type[Record], ReportType] = {
     Measurement: ReportType("Certificate of analysis", _item_and_work),
     Calibration: ReportType("Calibration certificate"),
+    Study: ReportType("Validation report"),
 }
 
 

@@ -1,0 +1,31 @@
+"""A curve's figures as people read them."""
+
+import math
+
+from apps.calibrations.models import Curve
+from qlims.analysis.metrology.budget import Estimate
+from qlims.analysis.metrology.rounding import format_result, format_significant
+
+
+def figure(value: float | None, unit: str = "", digits: int = 3) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{format_significant(value, digits)} {unit}".strip()
+
+
+def with_u(estimate: Estimate, unit: str = "", scale: float = 1.0) -> str:
+    return format_result(scale * estimate.value, scale * estimate.U, unit)
+
+
+def span(curve: Curve) -> str:
+    return f"{figure(curve.low)} to {figure(curve.high, curve.calibration.behaviour.x_unit)}"
+
+
+def quantification_limit(curve: Curve) -> str:
+    unit = curve.calibration.behaviour.x_unit
+    return figure(curve.limit.quantification, unit) if curve.limit else ""
+
+
+def correlation(r: float) -> str:
+    """Cut, not rounded: a line that just misses a limit must not seem to reach it."""
+    return f"{math.trunc(r * 1e5) / 1e5:.5f}"
