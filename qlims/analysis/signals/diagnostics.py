@@ -84,6 +84,8 @@ def _baseline(sums: Summed, areas: Sequence[Area], found: Flags) -> Check:
         f"Baseline and tails leave {100 * value:.2g} % of doubt on {label(areas[worst].region)}"
     )
     if not doubtful.any():
+        if value > _BASELINE_LIMIT:
+            return Check("baseline", "pass", f"{message}, in line with its noise.", value)
         return Check("baseline", "pass", f"{message}.", value, _BASELINE_LIMIT)
     advice = "Choose a signal with clear baseline beside it, or fit the lines."
     return Check("baseline", "warn", f"{message}. {advice}", value, _BASELINE_LIMIT)

@@ -40,7 +40,7 @@ def satellite_corrections(
     correction, covariance = np.zeros(areas.size), np.zeros((areas.size, areas.size))
     reach = 0.6 * _COUPLING_RANGE_HZ[1] / background.spectrum.step_hz
     near = Spans(regions.low - reach, regions.high + reach).holds(lines.group_position())
-    matters = ((size > _NEGLIGIBLE * np.abs(areas)[:, None]) * near).any(axis=0)
+    matters = ((size > _NEGLIGIBLE * np.abs(areas)[:, None]) * near).sum(axis=0) > 0
     order = np.argsort(-size, kind="stable")
     for group in order[matters[order]][:_MOST_GROUPS]:
         members = np.flatnonzero((lines.group == group) & (area != 0))
