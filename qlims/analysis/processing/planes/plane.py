@@ -50,6 +50,12 @@ class Plane:
         offset_hz = self.indirect.offset_hz(seen_ppm) * (-1 if self.reflects and folds % 2 else 1)
         return self.indirect.ppm(offset_hz + folds * self.indirect.width_hz)
 
+    def aliasing_phase(self, c_ppm: float) -> float:
+        """The phase in radians that aliasing leaves on a peak with this true shift."""
+        phases, folds = self.phases or Phases(), self.fold(c_ppm)[1]
+        mirrored_deg = 2 * phases.indirect_deg if self.reflects and folds % 2 else 0.0
+        return float(np.radians(folds * phases.indirect_slope_deg + mirrored_deg))
+
     def c_distance(self, from_ppm: float | Reals, to_ppm: float | Reals) -> Reals:
         """The signed distance between places on the plane, the short way round."""
         distance = np.asarray(to_ppm - from_ppm, dtype=np.float64)

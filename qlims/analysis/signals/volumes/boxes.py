@@ -7,77 +7,77 @@ import numpy as np
 from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.planes.baseline import robust_rms
 from qlims.analysis.processing.planes.plane import Plane
+from qlims.analysis.signals.volumes.picking import Top
 from qlims.analysis.signals.volumes.values import Estimates, Place
 
-_H_HALF_WIDTH_HZ = 40.0
-_C_HALF_WIDTH_HZ = 40.0
-_RESOLUTIONS = 2.0
+_HALF_WIDTH_HZ = 40.0
+_HALF_WIDTH_RESOLUTIONS = 2.0
 _WIDER = 1.5
+# Every box misses some of its tails, so much of that loss cancels in a ratio.
+_TAIL_CORRELATION = 0.5
 
 
-def half_widths(plane: Plane, place: Place) -> tuple[float, float]:
-    """The box of a peak, in ppm either side of it."""
-    h_ppm = max(
-        _H_HALF_WIDTH_HZ / plane.direct.frequency_mhz, _RESOLUTIONS * plane.h_resolution_ppm
+def half_widths(plane: Plane, place: Place) -> Reals:
+    """The box of a peak, in ppm of each axis either side of it."""
+    usual = np.maximum(
+        _HALF_WIDTH_HZ / np.array([plane.direct.frequency_mhz, plane.indirect.frequency_mhz]),
+        _HALF_WIDTH_RESOLUTIONS * np.array([plane.h_resolution_ppm, plane.c_resolution_ppm]),
     )
-    c_ppm = max(
-        _C_HALF_WIDTH_HZ / plane.indirect.frequency_mhz, _RESOLUTIONS * plane.c_resolution_ppm
-    )
-    return place.h_half_width_ppm or h_ppm, place.c_half_width_ppm or c_ppm
+    return np.array([place.h_half_width_ppm or usual[0], place.c_half_width_ppm or usual[1]])
 
 
-def sum_boxes(plane: Plane, places: Sequence[Place]) -> Estimates:
-    """Sum a box about each place. Where boxes overlap, a point goes to the nearer peak."""
+def boxes_meet(plane: Plane, first: Place, second: Place) -> bool:
+    """Whether two boxes overlap by more than their fringes."""
+    down = plane.c_distance(plane.fold(first.c_ppm)[0], plane.fold(second.c_ppm)[0])
+    distances = np.abs([first.h_ppm - second.h_ppm, float(down)])
+    return bool(np.all(distances < 0.75 * (half_widths(plane, first) + half_widths(plane, second))))
+
+
+def sum_boxes(plane: Plane, places: Sequence[Place], others: Sequence[Top]) -> Estimates:
+    """Sum a box about each place. Where peaks are close, a point goes to the nearest."""
     cell_hz2 = plane.direct.width_hz * plane.indirect.width_hz / plane.values.size
-    h_ppm, c_ppm = np.array([(place.h_ppm, place.c_ppm) for place in places]).T
-    volumes, variances, unit_heights = np.zeros((3, len(places)))
+    volumes, noise, tails, unit_heights, strangers = np.zeros((5, len(places)))
     for index, place in enumerate(places):
-        columns, box, wider = _box(plane, places, index)
+        height = max(abs(plane.values[plane.index(place.h_ppm, place.c_ppm)]), plane.noise)
+        tall = [top for top in others if abs(top.height) > 0.05 * height]
+        rivals = [Place(top.h_ppm, top.c_ppm, seen=True) for top in tall]
+        columns, box, wider = _box(plane, place, [*places, *rivals])
         strip = plane.values[:, columns] * cell_hz2
-        total, around = float(np.sum(strip * box)), float(np.sum(strip * (wider - box)))
-        # A Lorentzian's tails fall so that this ring holds a third of what the box misses.
-        tails = max(0.0, around**2 - _noise_of_sum(strip, wider - box) ** 2) / (1 - 1 / _WIDER) ** 2
-        variances[index] = _noise_of_sum(strip, box) ** 2 + tails
-        volumes[index] = total * _aliasing_sign(plane, place)
-        height = np.abs(plane.values[:, columns] * box).max(initial=0.0)
-        unit_heights[index] = height / max(abs(total), np.sqrt(variances[index]), 1e-300)
+        total, ring = float(np.sum(strip * box)), float(np.sum(strip * (wider - box)))
+        volumes[index] = total * np.copysign(1, np.cos(plane.aliasing_phase(place.c_ppm)))
+        noise[index] = _noise_of_sum(strip, box)
+        # A Lorentzian's tails fall so that the ring holds a third of what the box misses.
+        missed = np.sqrt(max(0.0, ring**2 - _noise_of_sum(strip, wider - box) ** 2))
+        tails[index] = np.copysign(missed / (1 - 1 / _WIDER), volumes[index])
+        unit_heights[index] = height / max(abs(total), noise[index], 1e-300)
+        close = (t for t, r in zip(tall, rivals, strict=True) if boxes_meet(plane, place, r))
+        strangers[index] = max((abs(top.height) for top in close), default=0.0) / height
+    own = noise**2 + (1 - _TAIL_CORRELATION) * tails**2
+    covariance = np.diag(own) + _TAIL_CORRELATION * np.outer(tails, tails)
+    h_ppm, c_ppm = np.array([(place.h_ppm, place.c_ppm) for place in places]).T
     none = np.zeros(len(places))
-    return Estimates(volumes, np.diag(variances), h_ppm, c_ppm, unit_heights, none, none)
+    return Estimates(volumes, covariance, h_ppm, c_ppm, unit_heights, strangers, none, none)
 
 
-def aliasing_phase(plane: Plane, place: Place) -> float:
-    """The phase in radians that aliasing leaves on a peak of a phased plane."""
-    first_delay = plane.phases.first_delay if plane.phases else 0.0
-    return 2 * np.pi * first_delay * plane.fold(place.c_ppm)[1]
-
-
-def _aliasing_sign(plane: Plane, place: Place) -> float:
-    return 1.0 if np.cos(aliasing_phase(plane, place)) >= 0 else -1.0
-
-
-def _box(plane: Plane, places: Sequence[Place], index: int) -> tuple[np.ndarray, Reals, Reals]:
-    """The columns about a peak, and the share of each of their points in its box and a wider one."""
-    place = places[index]
+def _box(plane: Plane, place: Place, rivals: Sequence[Place]) -> tuple[np.ndarray, Reals, Reals]:
+    """The columns about a peak, and the share of their points in its box and in a wider one."""
     h_half, c_half = half_widths(plane, place)
     h_step, c_step = plane.h_ppm[1] - plane.h_ppm[0], plane.c_ppm[1] - plane.c_ppm[0]
     columns = np.flatnonzero(np.abs(plane.h_ppm - place.h_ppm) < _WIDER * h_half + h_step)
 
     def distances(of: Place) -> tuple[Reals, Reals]:
         down = np.abs(plane.c_distance(plane.fold(of.c_ppm)[0], plane.c_ppm))
-        return np.abs(plane.h_ppm[columns] - of.h_ppm), down[:, None]
+        return np.abs(plane.h_ppm[columns] - of.h_ppm) / h_half, down[:, None] / c_half
 
     across, down = distances(place)
     own = np.ones((len(plane.c_ppm), len(columns)))
-    for other in places:
-        if other is not place and abs(other.h_ppm - place.h_ppm) < 2 * _WIDER * h_half:
-            other_across, other_down = distances(other)
-            own *= np.hypot(across / h_half, down / c_half) <= np.hypot(
-                other_across / h_half, other_down / c_half
-            )
+    for rival in rivals:
+        if abs(rival.h_ppm - place.h_ppm) < 2 * _WIDER * h_half:
+            own *= np.hypot(across, down) <= np.hypot(*distances(rival))
     box, wider = (
         own
-        * np.clip((scale * h_half - across) / h_step + 0.5, 0, 1)
-        * np.clip((scale * c_half - down) / c_step + 0.5, 0, 1)
+        * np.clip((scale - across) * h_half / h_step + 0.5, 0, 1)
+        * np.clip((scale - down) * c_half / c_step + 0.5, 0, 1)
         for scale in (1.0, _WIDER)
     )
     return columns, box, wider

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.planes.plane import Plane
 from qlims.analysis.processing.planes.recording import Recording, taper
-from qlims.analysis.signals.volumes.following import separation
+from qlims.analysis.signals.volumes.following import overlap, separation
 from qlims.analysis.signals.volumes.picking import MULTIPLET_HZ, Top, local_maxima
 from qlims.analysis.signals.volumes.problem import TURN, Problem
 from qlims.analysis.signals.volumes.shapes import (
@@ -17,7 +18,7 @@ from qlims.analysis.signals.volumes.shapes import (
     Component,
     Freeform,
     Voigt,
-    start_size,
+    tilts,
 )
 from qlims.analysis.signals.volumes.solver import Observed, State, settle
 from qlims.analysis.signals.volumes.values import Estimates, Place
@@ -27,7 +28,11 @@ _NEW_PEAK_SIGMAS = 6.0
 _MOST_NEW_PEAKS = 12
 # A residual below this share of the signal at its place is a flaw of shape, and no peak.
 _FLAW = 0.12
-K=[0.5,3.0,0.1,3.0]
+# Proton multiplets are far from a Voigt line, and decoupled carbon lines close to one.
+_DIRECT_DEPARTURE = 0.5
+_INDIRECT_DEPARTURE = 0.1
+_TILT_SIGNIFICANCE = 300.0
+
 
 def fit_peaks(
     recording: Recording, plane: Plane, places: Sequence[Place], others: Sequence[Top]
@@ -52,27 +57,28 @@ def _fit_lines(problem: Problem) -> State:
 
 
 def _fit_shapes(problem: Problem, lines: State) -> State:
-    observed = problem.sharp()
+    """Free shapes on the sharp data. The lines' components come first, and then their tilts."""
+    observed, count = problem.sharp(), len(lines.components)
     significance = State(observed, lines.components).significance
-    components = [_freed(*pair) for pair in zip(lines.components, significance, strict=True)]
-    state = _reweighted(State(observed, components), observed, problem.sharing, 0.0)
+    peaks = [_freed(*pair) for pair in zip(lines.components, significance, strict=True)]
+    state = _reweighted(State(observed, peaks), observed, problem.sharing, 0.0)
+    ratio = problem.plane.indirect.frequency_mhz / problem.plane.direct.frequency_mhz
     for _ in range(2):
-        state = settle(state, 2, 0.01, 0.0)
-        state = _reweighted(state, observed, problem.sharing, 0.0)
-        state = State(state.observed, [_refreshed(c) for c in state.components])
-    return settle(state, 6, 0.0, 0.0)
+        state = _reweighted(settle(state, 2, 0.01, 0.0), observed, problem.sharing, 0.0)
+        peaks = [_refreshed(peak) for peak in state.components[:count]]
+        strong = compress(peaks, state.significance > _TILT_SIGNIFICANCE)
+        state = State(state.observed, [*peaks, *(t for peak in strong for t in tilts(peak, ratio))])
+    return settle(state, 6, 1e-5, 0.0)
 
 
-def _freed(component: Component, significance: float) -> Component:
-    assert isinstance(component.direct, Voigt) and isinstance(component.indirect, Voigt)
-    direct = component.direct.freed(K[0], K[1], significance)
-    return replace(component, direct=direct, indirect=component.indirect.freed(K[2], K[3], significance))
+def _freed(line: Component[Voigt], significance: float) -> Component[Freeform]:
+    direct = line.direct.freed(_DIRECT_DEPARTURE, significance)
+    indirect = line.indirect.freed(_INDIRECT_DEPARTURE, significance)
+    return Component(line.volume, direct, indirect, line.owner)
 
 
-def _refreshed(component: Component) -> Component:
-    assert isinstance(component.direct, Freeform) and isinstance(component.indirect, Freeform)
-    direct, indirect = component.direct.refreshed(), component.indirect.refreshed()
-    return replace(component, direct=direct, indirect=indirect)
+def _refreshed(peak: Component[Freeform]) -> Component[Freeform]:
+    return replace(peak, direct=peak.direct.refreshed(), indirect=peak.indirect.refreshed())
 
 
 def _reweighted(state: State, thermal: Observed, sharing: float, crudeness: float) -> State:
@@ -88,7 +94,7 @@ def _reweighted(state: State, thermal: Observed, sharing: float, crudeness: floa
     return State(replace(thermal, noise=noise), state.components)
 
 
-def _unexplained(problem: Problem, state: State, h_ppm: Reals) -> list[Component]:
+def _unexplained(problem: Problem, state: State, h_ppm: Reals) -> list[Component[Voigt]]:
     """The peaks in the residual, whose columns are at `h_ppm`."""
     recording = problem.recording
 
@@ -118,9 +124,11 @@ def _unexplained(problem: Problem, state: State, h_ppm: Reals) -> list[Component
 
 def _estimates(problem: Problem, state: State) -> Estimates:
     plane, count = problem.plane, len(problem.places)
-    sizes = [start_size(c.direct) * start_size(c.indirect) for c in state.components]
-    sums = np.array([[c.owner == at for c in state.components] for at in range(count)]) * sizes
-    frequencies = [(c.direct.values[FREQUENCY], c.indirect.values[FREQUENCY]) for c in state.components]
+    sums, frequencies = np.zeros((count, len(state.components))), np.zeros((len(state.volumes), 2))
+    for index, part in enumerate(state.components):
+        if part.owner is not None:
+            sums[part.owner, index] = part.direct.start_size * part.indirect.start_size
+            frequencies[index] = part.direct.values[FREQUENCY], part.indirect.values[FREQUENCY]
     shares = sums * (np.abs(state.volumes) + 1e-300)
     direct_hz, indirect_hz = (shares @ frequencies / shares.sum(axis=1, keepdims=True)).T / TURN
     mains = state.components[:count]
@@ -131,19 +139,40 @@ def _estimates(problem: Problem, state: State) -> Estimates:
         plane.direct.centre_ppm + direct_hz / plane.direct.frequency_mhz,
         plane.indirect.centre_ppm + indirect_hz / plane.indirect.frequency_mhz,
         np.array([_unit_height(problem, component) for component in mains]),
+        _strangers(problem, state),
         _misfits(problem, state, mains),
         np.degrees(phases),
     )
 
 
-def _misfits(problem: Problem, state: State, components: Sequence[Component]) -> Reals:
+def _strangers(problem: Problem, state: State) -> Reals:
+    """For each place, the largest unlisted peak that overlaps it, as a fraction of its volume."""
+    plane = problem.plane
+    peaks = [part for part in state.components if isinstance(part.direct, Freeform)]
+    places = [
+        Place(
+            plane.direct.ppm(peak.direct.values[FREQUENCY] / TURN),
+            plane.indirect.ppm(peak.indirect.values[FREQUENCY] / TURN),
+            seen=True,
+        )
+        for peak in peaks
+    ]
+    unlisted = [(abs(p.volume), at) for p, at in zip(peaks, places, strict=True) if p.owner is None]
+    shares = np.zeros(len(problem.places))
+    for index in range(len(shares)):
+        near = (volume for volume, place in unlisted if overlap(plane, places[index], place))
+        shares[index] = max(near, default=0.0) / max(abs(peaks[index].volume), 1e-300)
+    return shares
+
+
+def _misfits(problem: Problem, state: State, components: Sequence[Component[Freeform]]) -> Reals:
     own_columns = np.array([component.direct.terms[0] ** 2 for component in components])
     left = np.mean((state.residual * state.observed.noise) ** 2, axis=0)
     excess = own_columns @ (left - 1.5 * problem.thermal_noise**2)
     return np.sqrt(np.maximum(excess, 0) / (own_columns @ np.mean(problem.rows**2, axis=0)))
 
 
-def _unit_height(problem: Problem, component: Component) -> float:
+def _unit_height(problem: Problem, component: Component[Freeform]) -> float:
     """The height in the plane of this component's shape with a volume of 1."""
     recording = problem.recording
     window = taper(problem.direct.time_s / recording.duration_s)

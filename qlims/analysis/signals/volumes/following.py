@@ -13,6 +13,9 @@ from qlims.analysis.signals.volumes.values import Peak, Place
 # Peaks that move together, as with a change of referencing, may move this many tolerances.
 _COMMON_REACH = 4.0
 _SAME_LINE_HZ = 5.0
+_MOST_DISPERSION = 0.3
+
+Shifts = Peak | Place | Top
 
 
 @dataclass(frozen=True)
@@ -41,29 +44,36 @@ def follow(
         places[index] = _place(peaks[index], h_move, c_move, seen=True)
         # One top over two peaks lies between them, and says less than the shifts given.
         hidden = (place for other, place in enumerate(expected) if other not in pairs)
-        if any(_merge(plane, expected[index], place) for place in hidden):
+        if any(overlap(plane, expected[index], place) for place in hidden):
             places[index] = replace(expected[index], seen=True)
-    others = tuple(top for index, top in enumerate(tops) if index not in pairs.values())
-    return Matching(tuple(places), others, h_drift_ppm, c_drift_ppm)
+    others = [top for index, top in enumerate(tops) if index not in pairs.values()]
+    for index, place in enumerate(expected):
+        # A peak that aliasing has left in dispersion has a top on either side of it.
+        if abs(np.sin(plane.aliasing_phase(place.c_ppm))) > _MOST_DISPERSION:
+            lobes = [top for top in others if overlap(plane, place, top)]
+            places[index] = replace(place, seen=index in pairs or bool(lobes))
+            others = [top for top in others if top not in lobes]
+    return Matching(tuple(places), tuple(others), h_drift_ppm, c_drift_ppm)
 
 
-def coincide(plane: Plane, first: Peak | Place, second: Peak | Place) -> bool:
+def coincide(plane: Plane, first: Shifts, second: Shifts) -> bool:
     """Whether two peaks appear so close together that nothing can tell their volumes apart."""
     across_hz, down = separation(plane, first, second)
     resolution_hz = plane.h_resolution_ppm * plane.direct.frequency_mhz
     return across_hz < max(_SAME_LINE_HZ, 0.5 * resolution_hz) and down < 0.3
 
 
-def separation(plane: Plane, first: Peak | Place, second: Peak | Place) -> tuple[float, float]:
+def separation(plane: Plane, first: Shifts, second: Shifts) -> tuple[float, float]:
     """How far apart two peaks appear: in Hz along 1H, and in resolutions along 13C."""
     down = plane.c_distance(plane.fold(first.c_ppm)[0], plane.fold(second.c_ppm)[0])
     across_hz = abs(first.h_ppm - second.h_ppm) * plane.direct.frequency_mhz
     return across_hz, abs(float(down)) / plane.c_resolution_ppm
 
 
-def _merge(plane: Plane, first: Place, second: Place) -> bool:
+def overlap(plane: Plane, first: Shifts, second: Shifts) -> bool:
+    """Whether two peaks appear close enough to run together."""
     across_hz, down = separation(plane, first, second)
-    return across_hz < 1.2 * MULTIPLET_HZ and down < 1.3
+    return across_hz < 1.3 * MULTIPLET_HZ and down < 1.4
 
 
 def _place(peak: Peak, h_move_ppm: float, c_move_ppm: float, seen: bool) -> Place:
@@ -97,7 +107,9 @@ def _common_drift(moves: Reals, heights: Reals) -> Reals:
     pairs = _pairs(moves - best, heights)
     if len(pairs) < 2:
         return np.zeros(2)
-    return np.asarray(np.median([moves[pair] for pair in pairs.items()], axis=0))
+    drift = np.median([moves[pair] for pair in pairs.items()], axis=0)
+    loses_peaks = len(_pairs(moves - drift, heights)) < len(_pairs(moves, heights))
+    return np.zeros(2) if loses_peaks else np.asarray(drift)
 
 
 def _pairs(moves: Reals, heights: Reals) -> dict[int, int]:

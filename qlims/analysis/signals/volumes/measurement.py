@@ -16,6 +16,7 @@ from qlims.analysis.signals.volumes.fit import fit_peaks
 from qlims.analysis.signals.volumes.following import coincide, follow
 from qlims.analysis.signals.volumes.picking import Top, find_tops, pick_peaks
 from qlims.analysis.signals.volumes.values import (
+    DETECTION_US,
     MOST_PEAKS,
     QUANTIFICATION_SNR,
     Estimates,
@@ -27,12 +28,11 @@ from qlims.analysis.signals.volumes.values import (
     Volumes,
     VolumeSettings,
 )
-from qlims.analysis.signals.volumes.verdicts import judge
+from qlims.analysis.signals.volumes.verdicts import Evidence, judge
 from qlims.errors import InputError
 
 H_TOLERANCE_PPM = 0.03
 C_TOLERANCE_PPM = 0.4
-_DETECTION_US = 3.0
 
 
 def measure_volumes(
@@ -74,7 +74,7 @@ def measure_volumes(
     if applied == "fit":
         estimates = fit_peaks(recording_of(acquisition, mirror), plane, measured, matching.others)
     else:
-        estimates = sum_boxes(plane, measured)
+        estimates = sum_boxes(plane, measured, matching.others)
     estimates = _spread(estimates, [distinct.index(leader) for leader in leaders])
     results = [
         _result(plane, peak, place, estimates, index, leaders.count(leaders[index]) > 1)
@@ -83,7 +83,7 @@ def measure_volumes(
     drifts = (matching.h_drift_ppm, matching.c_drift_ppm)
     settings = VolumeSettings(applied, plane.phases, mirror, *tolerances, *drifts)
     checks += _mirror_image(plane, peaks, places, tops, tolerances)
-    checks += judge(plane, results, places, estimates, settings)
+    checks += judge(Evidence(plane, results, places, estimates, settings))
     return Volumes(tuple(results), estimates.covariance, tuple(checks), settings, plane)
 
 
@@ -151,7 +151,7 @@ def _result(
     state: PeakState = "measured"
     if shared:
         state = "unresolved"
-    elif not place.seen and abs(volume) <= _DETECTION_US * u:
+    elif not place.seen and abs(volume) <= DETECTION_US * u:
         state = "missing"
     found = (float(estimates.h_ppm[index]), float(estimates.c_ppm[index]))
     return PeakVolume(

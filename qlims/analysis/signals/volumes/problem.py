@@ -76,12 +76,12 @@ class Problem:
         noise = np.full(blur.shape[1], self.thermal_noise * self.sharing / np.sqrt(stride))
         return Observed(self.rows, noise, blur), h_ppm[::stride]
 
-    def start(self) -> list[Component]:
+    def start(self) -> list[Component[Voigt]]:
         """A component for each place, in order, and then for the other tops."""
         named = [self._component(place, index) for index, place in enumerate(self.places)]
         return named + [self.extra(top.h_ppm, top.c_ppm) for top in self._others]
 
-    def extra(self, h_ppm: float, c_ppm: float) -> Component:
+    def extra(self, h_ppm: float, c_ppm: float) -> Component[Voigt]:
         """A peak that nobody named, which counts towards a place if it is of its multiplet."""
         part = Place(h_ppm, c_ppm, seen=True)
         claims = []
@@ -96,7 +96,7 @@ class Problem:
         folds = self.plane.fold(self.places[owner].c_ppm)[1]
         return self._component(replace(part, c_ppm=self.plane.unfold(c_ppm, folds)), owner)
 
-    def _component(self, place: Place, owner: int | None) -> Component:
+    def _component(self, place: Place, owner: int | None) -> Component[Voigt]:
         """A peak of no volume yet, with the priors of a small molecule in solution."""
         direct_hz = self.plane.direct.offset_hz(place.h_ppm)
         indirect_hz = self.plane.indirect.offset_hz(place.c_ppm)
@@ -123,8 +123,12 @@ class Problem:
         h_ppm = np.array([place.h_ppm for place in self.places])
 
         def disturbance(top: Top) -> float:
-            bands = np.abs(h_ppm - top.h_ppm).min() * self.plane.direct.frequency_mhz / self._band_hz
-            return float(abs(top.height) / self.plane.noise * (1 if bands < 1.3 else 0.03 / bands**2))
+            bands = (
+                np.abs(h_ppm - top.h_ppm).min() * self.plane.direct.frequency_mhz / self._band_hz
+            )
+            return float(
+                abs(top.height) / self.plane.noise * (1 if bands < 1.3 else 0.03 / bands**2)
+            )
 
         worst = sorted(others, key=disturbance, reverse=True)[:_MOST_OTHERS]
         return [top for top in worst if disturbance(top) > 0.2]

@@ -13,6 +13,7 @@ shape into the volume's uncertainty.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from qlims.analysis.acquisition import Complexes, Reals
 FREQUENCY, PHASE, RATE, SPREAD = range(4)
 _COMB_REACH = 4.5
 _MOST_DEPARTURES = 24
+_LEAST_WIDTH_HZ = 2.5
+_FIELD_SPREAD_HZ = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,9 @@ class Voigt:
     def decay(self) -> Complexes:
         frequency, phase, rate, spread = self.values
         time_s = self.axis.time_s
-        return np.asarray(np.exp(1j * phase + (1j * frequency - rate - spread / 2 * time_s) * time_s))
+        return np.asarray(
+            np.exp(1j * phase + (1j * frequency - rate - spread / 2 * time_s) * time_s)
+        )
 
     def changes(self, decay: Complexes) -> Complexes:
         """What one standard deviation of each parameter adds to a decay."""
@@ -68,14 +73,14 @@ class Voigt:
         decay = self.decay()
         return self.axis.show(np.vstack([decay, self.changes(decay)]))
 
-    def freed(self, size: float, least_width_hz: float, significance: float) -> "Freeform":
+    def freed(self, size: float, significance: float) -> "Freeform":
         """The line with departures of the rms `size`, as many as the noise lets show.
 
         `significance` is the peak's volume over its standard deviation for a known shape.
         """
         frequency, phase, rate, spread = self.values
         time_s, decay = self.axis.time_s, self.decay()
-        width = np.sqrt(max(spread, 0) + max(rate, 0) ** 2 / 2 + (2 * np.pi * least_width_hz) ** 2)
+        width = np.sqrt(max(spread, 0) + max(rate, 0) ** 2 / 2 + (2 * np.pi * _LEAST_WIDTH_HZ) ** 2)
         # Lines that make up a multiplet decay more slowly than the whole.
         carrier = np.exp(1j * phase + (1j * frequency - np.clip(rate / 2, 0, None)) * time_s)
         coarse = slice(None, None, 1 + len(time_s) // 96)
@@ -119,6 +124,17 @@ class Freeform:
     def terms(self) -> Reals:
         return np.vstack([self._weights @ self.shown, self.shown[1:]])
 
+    @property
+    def start_size(self) -> float:
+        """The size at t = 0, which exceeds 1 as far as a linear change of phase is not a turn."""
+        return float(np.hypot(1, self.values[PHASE] - self.line.values[PHASE]))
+
+    def slopes(self, width_hz: float, orders: int) -> list["Fixed"]:
+        """The Taylor terms of the decay's response to a change of frequency by `width_hz`."""
+        angles = 2j * np.pi * width_hz * self.line.axis.time_s
+        terms = np.cumprod([angles / order for order in range(1, orders + 1)], axis=0)
+        return [Fixed(row[None]) for row in self.line.axis.show(terms * self.decay())]
+
     def refreshed(self) -> "Freeform":
         """The decay with phase and relaxation acting on the shape found, not on the first guess."""
         rows = [1 + PHASE, 1 + RATE]
@@ -130,14 +146,18 @@ class Freeform:
         return replace(self, basis=basis, shown=shown)
 
 
-Decay = Voigt | Freeform
+@dataclass(frozen=True, eq=False)
+class Fixed:
+    """A decay without parameters."""
 
+    terms: Reals
 
-def start_size(decay: Decay) -> float:
-    """The size at t = 0, which exceeds 1 as far as a linear change of phase is not a turn."""
-    if isinstance(decay, Voigt):
-        return 1.0
-    return float(np.hypot(1, decay.values[PHASE] - decay.line.values[PHASE]))
+    @property
+    def scores(self) -> Reals:
+        return np.zeros(0)
+
+    def moved(self, step: Reals) -> "Fixed":
+        return self
 
 
 def _teeth(last_angle: float) -> Reals:
@@ -158,11 +178,31 @@ def _comb(teeth: Reals, angles: Reals) -> Complexes:
     return np.asarray(lines - moments @ (moments.T @ lines))
 
 
+Decay = TypeVar("Decay", Voigt, Freeform, Fixed)
+
+
 @dataclass(frozen=True, eq=False)
-class Component:
-    """A modelled peak. `owner` is the index of the place whose volume it counts towards."""
+class Component(Generic[Decay]):
+    """A modelled peak. `owner` is the index of the place whose volume it counts towards.
+
+    `volume_spread` is the standard deviation of the volume's prior about zero.
+    """
 
     volume: float
     direct: Decay
     indirect: Decay
     owner: int | None
+    volume_spread: float = np.inf
+
+
+def tilts(peak: Component[Freeform], carbon_per_proton: float) -> list[Component[Fixed]]:
+    """What an uneven field adds to a peak by shifting both of its frequencies together.
+
+    These terms vanish along both time axes, so they hold no volume.
+    """
+    across = peak.direct.slopes(_FIELD_SPREAD_HZ, 3)
+    down = peak.indirect.slopes(_FIELD_SPREAD_HZ * carbon_per_proton, 2)
+    return [
+        Component(0.0, across[direct], down[indirect], None, abs(peak.volume))
+        for direct, indirect in ((0, 0), (1, 0), (2, 0), (0, 1), (1, 1))
+    ]

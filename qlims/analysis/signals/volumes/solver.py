@@ -8,6 +8,7 @@ product of two small Gram matrices, and the Jacobian is never formed.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class State:
     The parameters are each component's volume, direct scores and indirect scores, in that order.
     """
 
-    def __init__(self, observed: Observed, components: Sequence[Component]) -> None:
+    def __init__(self, observed: Observed, components: Sequence[Component[Any]]) -> None:
         self.observed, self.components = observed, tuple(components)
         self.volumes = np.array([c.volume for c in components])
         self.profiles = observed.weigh(np.array([c.direct.terms[0] for c in components]))
@@ -53,7 +54,9 @@ class State:
         scores = [np.concatenate([[0.0], c.direct.scores, c.indirect.scores]) for c in components]
         self.scores = np.concatenate(scores)
         self.starts = np.cumsum([0, *map(len, scores[:-1])])
+        self._volume_priors = np.array([c.volume_spread**-2 for c in components])
         self.cost = float(np.vdot(self.residual, self.residual) + self.scores @ self.scores)
+        self.cost += float(self._volume_priors @ self.volumes**2)
 
     @cached_property
     def _factors(self) -> tuple[Reals, np.ndarray, Reals, np.ndarray, Reals]:
@@ -83,7 +86,7 @@ class State:
         """The normal matrix with the priors, and the diagonal that they add."""
         matrix = self._products(self._factors[2])
         priors = np.ones(len(matrix))
-        priors[self.starts] = _VOLUME_RIDGE * matrix.diagonal()[self.starts] + 1e-300
+        priors[self.starts] = _VOLUME_RIDGE * matrix.diagonal()[self.starts] + self._volume_priors
         matrix[np.diag_indices_from(matrix)] += priors
         return matrix, priors
 
@@ -91,6 +94,7 @@ class State:
     def _gradient(self) -> Reals:
         down, in_down, across, in_across, scales = self._factors
         slopes = np.sum((down @ self.residual)[in_down] * across[in_across], axis=1)
+        slopes[self.starts] -= self._volume_priors * self.volumes
         return np.asarray(slopes * scales - self.scores)
 
     @property
@@ -110,7 +114,8 @@ class State:
             split = 1 + len(component.direct.scores)
             direct = component.direct.moved(part[1:split])
             indirect = component.indirect.moved(part[split:])
-            components.append(Component(component.volume + part[0], direct, indirect, component.owner))
+            volume = component.volume + part[0]
+            components.append(replace(component, volume=volume, direct=direct, indirect=indirect))
         return State(self.observed, components)
 
     def with_best_volumes(self) -> "State":

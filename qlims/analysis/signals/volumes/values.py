@@ -13,6 +13,7 @@ from qlims.errors import InputError
 ALGORITHM_VERSION = 1
 MOST_PEAKS = 100
 QUANTIFICATION_SNR = 10.0
+DETECTION_US = 3.0
 
 Mode = Literal["fit", "sum", "stored"]
 PeakState = Literal["measured", "missing", "unresolved"]
@@ -106,8 +107,10 @@ class Place:
 class Estimates:
     """What a sum or a fit finds at each place.
 
-    `unit_heights` are the heights that a volume of 1 has in the plane, and `misfits` the rms of
-    what a fit leaves in a peak's columns beyond the noise, as a fraction of their signal.
+    `unit_heights` are the heights that a volume of 1 has in the plane, and `strangers` the size of
+    any unlisted neighbour that overlaps the peak, as a fraction of it. `misfits` are the rms of
+    what a fit leaves in a peak's columns beyond the noise, as a fraction of their signal, and
+    `phases_deg` how far it had to turn the peak.
     """
 
     volumes: Reals
@@ -115,5 +118,6 @@ class Estimates:
     h_ppm: Reals
     c_ppm: Reals
     unit_heights: Reals
+    strangers: Reals
     misfits: Reals
     phases_deg: Reals

@@ -1,15 +1,17 @@
 """What speaks against the volumes of a spectrum."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from qlims.analysis.checks import Check
 from qlims.analysis.processing.planes.plane import Plane
-from qlims.analysis.signals.volumes.boxes import aliasing_phase, half_widths
-from qlims.analysis.signals.volumes.following import separation
+from qlims.analysis.signals.volumes.boxes import boxes_meet
+from qlims.analysis.signals.volumes.following import overlap
 from qlims.analysis.signals.volumes.values import (
+    DETECTION_US,
     QUANTIFICATION_SNR,
     Estimates,
     PeakVolume,
@@ -19,38 +21,40 @@ from qlims.analysis.signals.volumes.values import (
 
 _MOST_MISFIT = 0.25
 _MOST_PHASE_DEG = 25.0
+_MOST_ALIASING_DEG = 8.0
 _MOST_CORRELATION = 0.7
-_NEAR_HZ = 30.0
-_NEAR_RESOLUTIONS = 1.5
+_MOST_STRANGER = 0.1
+_MOST_RELATIVE_U = 0.2
 
 _PASSES = {
     "missing": "Every peak was found.",
-    "folding": "No aliased peak lies on another.",
+    "folding": "No aliased peak lies on another of the list.",
     "overlap": "The peaks can be told apart.",
-    "snr": f"Every peak has an S/N of at least {QUANTIFICATION_SNR:g}.",
-    "drift": "The peaks are where they were expected.",
+    "snr": f"Every peak that was measured has an S/N of at least {QUANTIFICATION_SNR:g}.",
+    "drift": "No peak is far from where it was expected.",
+    "fit": "The model describes the data.",
 }
 
 
-def judge(
-    plane: Plane,
-    results: Sequence[PeakVolume],
-    places: Sequence[Place],
-    estimates: Estimates,
-    settings: VolumeSettings,
-) -> list[Check]:
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    plane: Plane
+    results: Sequence[PeakVolume]
+    places: Sequence[Place]
+    estimates: Estimates
+    settings: VolumeSettings
+
+    def measured(self) -> Iterator[tuple[int, PeakVolume]]:
+        return ((at, result) for at, result in enumerate(self.results) if result.volume is not None)
+
+
+def judge(evidence: Evidence) -> list[Check]:
     """A check for each doubt, which names its peaks, and a pass for each kind without one."""
-    checks = [
-        *_presence(results, places),
-        *_pairs(plane, results, places, estimates, settings),
-        *_drift(results, settings),
-        *(_model(plane, results, estimates) if settings.mode == "fit" else ()),
-        *(_aliased_sums(plane, results, places) if settings.mode != "fit" else ()),
-    ]
-    doubted = {check.code for check in checks}
-    return checks + [
-        Check(code, "pass", text) for code, text in _PASSES.items() if code not in doubted
-    ]
+    fitted = evidence.settings.mode == "fit"
+    rules = (_missing, _weak, _pairs, _strangers, _drift, _model if fitted else _aliased_sums)
+    checks = [check for rule in rules for check in rule(evidence)]
+    spoken_of = {check.code for check in checks} | (set() if fitted else {"fit"})
+    return checks + [Check(c, "pass", text) for c, text in _PASSES.items() if c not in spoken_of]
 
 
 def _named(result: PeakVolume) -> str:
@@ -58,38 +62,38 @@ def _named(result: PeakVolume) -> str:
     return label if result.peak.name else label[0].upper() + label[1:]
 
 
-def _presence(results: Sequence[PeakVolume], places: Sequence[Place]) -> Iterator[Check]:
-    for result, place in zip(results, places, strict=True):
+def _missing(evidence: Evidence) -> Iterator[Check]:
+    for result in evidence.results:
         if result.state == "missing":
             message = (
-                f"{_named(result)} is missing: nothing there stands out from the noise, so any "
-                f"volume is below {3 * result.u:.2g}. Check its shifts and the referencing."
+                f"{_named(result)} is missing: nothing there stands out from the noise and its "
+                f"neighbours, so any volume is below about {DETECTION_US * result.u:.2g}. Check "
+                "its shifts and the referencing."
             )
             yield Check("missing", "fail", message, result.snr)
-        elif result.state == "measured" and result.snr < QUANTIFICATION_SNR:
+
+
+def _weak(evidence: Evidence) -> Iterator[Check]:
+    for _, result in evidence.measured():
+        relative_u = result.u / max(abs(result.volume or 0.0), 1e-300)
+        if result.snr < QUANTIFICATION_SNR:
             message = (
                 f"{_named(result)} has an S/N of {result.snr:.1f}, below the quantification "
                 "limit. Record more scans."
             )
             yield Check("snr", "warn", message, result.snr, QUANTIFICATION_SNR)
-        elif result.state == "measured" and not place.seen:
+        elif relative_u > _MOST_RELATIVE_U:
             message = (
-                f"{_named(result)} has no top of its own, so its volume rests on the shifts given. "
-                "Check on the contour plot that it is there."
+                f"{_named(result)} is uncertain by {100 * relative_u:.0f} % despite its height. "
+                "Look at its shape and its neighbours on the contour plot."
             )
-            yield Check("overlap", "warn", message)
+            yield Check("uncertainty", "warn", message, relative_u, _MOST_RELATIVE_U)
 
 
-def _pairs(
-    plane: Plane,
-    results: Sequence[PeakVolume],
-    places: Sequence[Place],
-    estimates: Estimates,
-    settings: VolumeSettings,
-) -> Iterator[Check]:
-    for (i, first), (j, second) in combinations(enumerate(results), 2):
-        across_hz, down = separation(plane, places[i], places[j])
-        near = across_hz < _NEAR_HZ and down < _NEAR_RESOLUTIONS
+def _pairs(evidence: Evidence) -> Iterator[Check]:
+    plane, places = evidence.plane, evidence.places
+    for (i, first), (j, second) in combinations(enumerate(evidence.results), 2):
+        near = overlap(plane, places[i], places[j])
         lost = near and first.state == second.state == "unresolved"
         both = f"{_named(first)} and {second.peak.label}"
         outcome = "Neither can be measured." if lost else "Their volumes depend on each other."
@@ -102,40 +106,44 @@ def _pairs(
         elif lost:
             yield Check("overlap", "fail", f"{both} coincide. {outcome} Measure them as one peak.")
         elif first.state == second.state == "measured":
-            correlation = estimates.covariance[i, j] / (first.u * second.u or 1.0)
-            if near and correlation < -_MOST_CORRELATION:
-                message = f"{both} overlap. {outcome} Their sum is more certain than either."
-                yield Check("overlap", "warn", message, float(correlation), -_MOST_CORRELATION)
-            elif settings.mode != "fit" and _boxes_meet(plane, places[i], places[j]):
-                message = (
-                    f"The boxes of {first.peak.label} and {second.peak.label} overlap. Fit them."
-                )
+            correlation = float(evidence.estimates.covariance[i, j] / (first.u * second.u or 1.0))
+            if evidence.settings.mode != "fit" and boxes_meet(plane, places[i], places[j]):
+                message = f"{both} have boxes that overlap, and share them out. Fit them instead."
                 yield Check("overlap", "warn", message)
+            elif near and correlation < -_MOST_CORRELATION:
+                message = f"{both} overlap. {outcome} Their sum is more certain than either."
+                yield Check("overlap", "warn", message, correlation, -_MOST_CORRELATION)
 
 
-def _boxes_meet(plane: Plane, first: Place, second: Place) -> bool:
-    across_hz, down = separation(plane, first, second)
-    h_ppm, c_ppm = np.add(half_widths(plane, first), half_widths(plane, second))
-    return bool(
-        across_hz < 0.75 * h_ppm * plane.direct.frequency_mhz
-        and down < 0.75 * c_ppm / plane.c_resolution_ppm
-    )
+def _strangers(evidence: Evidence) -> Iterator[Check]:
+    for index, result in evidence.measured():
+        if (share := float(evidence.estimates.strangers[index])) > _MOST_STRANGER:
+            message = (
+                f"{_named(result)} overlaps something that is not in the list, perhaps an aliased "
+                "peak. Look at the contour plot, and add it."
+            )
+            yield Check("overlap", "warn", message, share, _MOST_STRANGER)
+        elif not evidence.places[index].seen and result.snr >= QUANTIFICATION_SNR:
+            message = (
+                f"{_named(result)} has no top of its own, so its volume rests on the shifts given. "
+                "Check on the contour plot that it is there."
+            )
+            yield Check("overlap", "warn", message)
 
 
-def _drift(results: Sequence[PeakVolume], settings: VolumeSettings) -> Iterator[Check]:
-    tolerances = (settings.h_tolerance_ppm, settings.c_tolerance_ppm)
-    if np.any(np.abs([settings.h_drift_ppm, settings.c_drift_ppm]) > tolerances):
+def _drift(evidence: Evidence) -> Iterator[Check]:
+    settings = evidence.settings
+    tolerances = np.array([settings.h_tolerance_ppm, settings.c_tolerance_ppm])
+    common = np.array([settings.h_drift_ppm, settings.c_drift_ppm])
+    if np.any(np.abs(common) > tolerances):
         message = (
-            f"The peaks have moved together by {settings.h_drift_ppm:+.3f}/"
-            f"{settings.c_drift_ppm:+.2f} ppm, and were followed. Check the referencing."
+            f"The peaks have moved together by {common[0]:+.3f}/{common[1]:+.2f} ppm, and were "
+            "followed. Check the referencing."
         )
         yield Check("drift", "warn", message)
-    for result in results:
-        h_ppm = result.h_ppm - result.peak.h_ppm - settings.h_drift_ppm
-        c_ppm = result.c_ppm - result.peak.c_ppm - settings.c_drift_ppm
-        if result.state == "measured" and np.any(
-            np.abs([h_ppm, c_ppm]) > 0.7 * np.array(tolerances)
-        ):
+    for _, result in evidence.measured():
+        move = np.array([result.h_ppm - result.peak.h_ppm, result.c_ppm - result.peak.c_ppm])
+        if all(np.any(np.abs(move - drift) > 0.7 * tolerances) for drift in (common, 0)):
             message = (
                 f"{_named(result)} was found at {result.h_ppm:.3f}/{result.c_ppm:.2f} ppm. "
                 "Check that it is the same peak."
@@ -143,39 +151,38 @@ def _drift(results: Sequence[PeakVolume], settings: VolumeSettings) -> Iterator[
             yield Check("drift", "warn", message)
 
 
-def _model(plane: Plane, results: Sequence[PeakVolume], estimates: Estimates) -> Iterator[Check]:
-    causes = "t1 noise or crowding"
-    if plane.sampled_fraction < 1:
-        causes = "t1 noise, crowding, or a sampling schedule (nuslist) that does not match the data"
-    doubts = []
-    for result, misfit, phase_deg in zip(
-        results, estimates.misfits, estimates.phases_deg, strict=True
-    ):
-        if result.state == "measured" and misfit > _MOST_MISFIT:
+def _model(evidence: Evidence) -> Iterator[Check]:
+    misfits, phases_deg = evidence.estimates.misfits, evidence.estimates.phases_deg
+    typical = float(np.median(misfits))
+    if evidence.plane.sampled_fraction < 1 and typical > _MOST_MISFIT:
+        message = (
+            f"The fit leaves {100 * typical:.0f} % of the signal unexplained throughout. Either "
+            "the sampling schedule (nuslist) does not match the data, or the spectrometer was "
+            "unstable."
+        )
+        yield Check("nuslist", "fail", message, typical, _MOST_MISFIT)
+    for index, result in evidence.measured():
+        if misfits[index] > _MOST_MISFIT:
             message = (
-                f"{_named(result)}: the fit leaves {100 * misfit:.0f} % of the signal at this 1H "
-                f"shift unexplained, which is counted in u. Look for {causes}."
+                f"{_named(result)}: the fit leaves {100 * misfits[index]:.0f} % of the signal at "
+                "this shift unexplained, which is counted in u. Look for t1 noise or crowding."
             )
-            doubts.append(Check("fit", "warn", message, float(misfit), _MOST_MISFIT))
-        if result.state == "measured" and phase_deg > _MOST_PHASE_DEG:
+            yield Check("fit", "warn", message, float(misfits[index]), _MOST_MISFIT)
+        if phases_deg[index] > _MOST_PHASE_DEG:
             message = (
-                f"{_named(result)} is {phase_deg:.0f}° out of phase with the rest. It may be an "
-                "artefact, two peaks, or aliased from another shift."
+                f"{_named(result)} is {phases_deg[index]:.0f}° out of phase with the rest. It may "
+                "be an artefact, two peaks, or aliased from another shift."
             )
-            doubts.append(Check("fit", "warn", message, float(phase_deg), _MOST_PHASE_DEG))
-    yield from doubts or [Check("fit", "pass", "The model describes the data.")]
+            yield Check("fit", "warn", message, float(phases_deg[index]), _MOST_PHASE_DEG)
 
 
-def _aliased_sums(
-    plane: Plane, results: Sequence[PeakVolume], places: Sequence[Place]
-) -> Iterator[Check]:
-    for result, place in zip(results, places, strict=True):
-        error_deg = np.degrees(np.arcsin(abs(np.sin(aliasing_phase(plane, place)))))
-        if result.volume is not None and result.folds and plane.phases is None:
-            message = (
-                f"{_named(result)} is aliased, which may have inverted it in the stored spectrum."
-            )
+def _aliased_sums(evidence: Evidence) -> Iterator[Check]:
+    for _, result in evidence.measured():
+        phase = evidence.plane.aliasing_phase(result.peak.c_ppm)
+        error_deg = float(np.degrees(np.arcsin(abs(np.sin(phase)))))
+        if result.folds and evidence.plane.phases is None:
+            message = f"{_named(result)} is aliased, so the stored spectrum may show it inverted."
             yield Check("phase", "warn", message)
-        elif result.volume is not None and error_deg > 8:
+        elif error_deg > _MOST_ALIASING_DEG:
             message = f"Aliasing leaves {result.peak.label} {error_deg:.0f}° out of phase. Fit it."
-            yield Check("phase", "warn", message, float(error_deg), 8.0)
+            yield Check("phase", "warn", message, error_deg, _MOST_ALIASING_DEG)
