@@ -63,7 +63,7 @@ def _explains(
     distances = np.abs(sticks[:, None] - offsets_hz)
     expected = np.bincount(distances.argmin(axis=1), minlength=shares.size) / sticks.size
     placed = min(couplings_hz) > 0 and distances.min(axis=1).max() <= tolerance_hz
-    return bool(placed and np.all(np.abs(shares - expected) <= 0.2 * expected + 0.01))
+    return bool(placed and np.all(np.abs(shares - expected) <= 0.2 * expected + 0.02))
 
 
 def _named(couplings_hz: list[float]) -> Multiplet:

@@ -88,7 +88,7 @@ def find_solvent(name: str | None) -> Solvent | None:
     text = unicodedata.normalize("NFKC", name or "").lower()
     text = re.sub(r"\d+(\.\d+)?\s*%|deuterated|deutero|[_ ]salt", "", text)
     whole = re.sub(r"[^a-z0-9]", "", text)
-    for spelling in (whole, re.sub(r"d\d?$", "", whole), re.sub(r"^d\d", "", whole)):
+    for spelling in (whole, re.sub(r"d\d?$", "", whole), re.sub(r"^d\d?", "", whole)):
         if spelling in _BY_SPELLING:
             return _BY_SPELLING[spelling]
     return None

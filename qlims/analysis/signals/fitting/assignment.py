@@ -26,18 +26,13 @@ OF_CARBONS = Satellites(12.0, 45.0, 0.025)
 def memberships(fits: Sequence[Fit], spans_hz: Reals, homes: Sequence[int]) -> list[Reals]:
     """For each window, a row for each region with a 1 for each line whose centre it holds.
 
-    `homes` gives each region's window. A hump wider than a fifth of the region is background,
-    unless the region holds nothing else.
+    `homes` gives each region's window.
     """
-    result = []
-    for index, fit in enumerate(fits):
-        centres_hz, low, high = fit.lines.centres_hz, spans_hz[:, :1], spans_hz[:, 1:]
-        held = (centres_hz >= low) & (centres_hz < high) & (np.array(homes) == index)[:, None]
-        narrow = held & (
-            fit.lines.widths_hz < np.maximum((high - low) / 5, 3 * fit.window.broadest_hz)
-        )
-        result.append(np.where(narrow.any(axis=1, keepdims=True), narrow, held).astype(float))
-    return result
+    low, high, home = spans_hz[:, :1], spans_hz[:, 1:], np.array(homes)[:, None]
+    return [
+        ((fit.lines.centres_hz >= low) & (fit.lines.centres_hz < high) & (home == index)) * 1.0
+        for index, fit in enumerate(fits)
+    ]
 
 
 def without_satellites(

@@ -17,12 +17,13 @@ from qlims.analysis.signals.fitting.sampling import Apodisation, Spectrum
 
 BASELINE_DEGREE = 3
 # Where the lines fill more of a window than this, a curved baseline could pass for their tails.
-_FULLEST_FOR_CURVE = 0.25
+_FULLEST_FOR_CURVE = 0.1
 # How far phase (rad), Gaussian share and asymmetry may be expected to stray from zero. This only
 # steadies weak lines: strong ones overrule it.
 SHAPE_SPREAD = np.array([0.1, 0.2, 0.3])
 SHIM_SPREAD = 0.2
 SMOOTH_TERMS = SHAPE_SPREAD.size
+_CUT_SHARE = 0.03
 _KNOT_RATIO = 1.5
 # In decay times. Any shape parts from a Lorentzian slowly at first, so early bumps are small.
 _OWN_KNOTS = 6.0 / _KNOT_RATIO ** np.arange(9)
@@ -81,7 +82,8 @@ class Window(Grid):
         self.widest_hz = min(
             _WIDEST_SHARE_OF_WINDOW * float(np.ptp(self.hz)), _WIDEST_IN_WIDTHS * self.broadest_hz
         )
-        self.heights = sign * spectrum.heights[first:last]
+        self.tails = spectrum.neighbours.tails(self.hz, spectrum.apodisation.broadening_hz)
+        self.heights = sign * (spectrum.heights[first:last] - self.tails)
         self.variance = float(spectrum.noise_power[:4].mean())
         # Apodisation has taken away some of the noise that `variance` allows for.
         self.chi_square_of_noise = float(self.hz.size * spectrum.noise_power.mean() / self.variance)
@@ -212,6 +214,12 @@ class Fit:
     def signal(self) -> Reals:
         """The sum of the lines, without the baseline."""
         return np.asarray(self.areas @ self._curves)
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether a region's limit runs through the signal."""
+        at_borders = np.interp(self.window.borders_hz, self.window.hz, self.signal)
+        return bool(at_borders.max() > _CUT_SHARE * self.signal.max())
 
     @property
     def baseline(self) -> Reals:

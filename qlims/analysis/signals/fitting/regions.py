@@ -11,6 +11,7 @@ from qlims.analysis.checks import Check
 from qlims.analysis.signals.fitting import assignment, verdicts
 from qlims.analysis.signals.fitting.layout import Layout, close_groups, tallest_lines, window_around
 from qlims.analysis.signals.fitting.model import BASELINE_DEGREE, Fit, Grid
+from qlims.analysis.signals.fitting.neighbours import Neighbours
 from qlims.analysis.signals.fitting.sampling import (
     Apodisation,
     Spectrum,
@@ -83,11 +84,14 @@ def _fit(
     """
     apexes_hz, widths_hz = tallest_lines(start, layout, recorded)
     white = acquisition.fid is not None and not start.processing.stored
+    neighbours = Neighbours.of(layout.heights, layout.step_hz, start.noise, recorded.broadening_hz)
 
     @cache
     def spectrum(end_s: float, sharpened: bool) -> Spectrum:
         heights, step_hz = layout.heights, layout.step_hz
-        return resample(heights, step_hz, recorded, end_s, white=white, sharpened=sharpened)
+        return resample(
+            heights, step_hz, recorded, end_s, neighbours, white=white, sharpened=sharpened
+        )
 
     groups = close_groups(layout.spans_hz, widths_hz)
     windows = []
@@ -146,7 +150,8 @@ def _trace(
         hz, free = points * layout.step_hz, ~settled[points]
         local = np.polynomial.Polynomial.fit(window.hz, fit.baseline, BASELINE_DEGREE)
         baseline[points[free]] = sign * local(hz[free])
-        signal[points[free]] = sign * fit.signal_on(Grid(hz, layout.step_hz, apodisation))[free]
+        own = sign * fit.signal_on(Grid(hz, layout.step_hz, apodisation))
+        signal[points[free]] = (own + np.interp(hz, window.hz, window.tails))[free]
         settled[layout.points((0.0, layout.spans_hz[group].max()))] = True
     baseline += trace.baseline
     return replace(trace, baseline=baseline, fitted=baseline + signal)

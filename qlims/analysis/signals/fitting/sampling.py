@@ -10,6 +10,7 @@ import numpy as np
 
 from qlims.analysis.acquisition import Acquisition, Reals
 from qlims.analysis.processing.transform import spectrum_size
+from qlims.analysis.signals.fitting.neighbours import Neighbours
 from qlims.analysis.signals.values import Integration
 
 _TAPER = 0.25
@@ -44,6 +45,7 @@ class Spectrum:
     step_hz: float
     apodisation: Apodisation
     noise_power: Reals
+    neighbours: Neighbours
 
     def noise_power_at(self, time_s: Reals) -> Reals:
         known_s = np.linspace(0, 0.5 / self.step_hz, self.noise_power.size)
@@ -72,6 +74,7 @@ def resample(
     step_hz: float,
     recorded: Apodisation,
     end_s: float,
+    neighbours: Neighbours,
     *,
     white: bool,
     sharpened: bool,
@@ -90,7 +93,7 @@ def resample(
         shape = wanted(np.linspace(0, time_s[-1], power.size)) ** 2
         telling = shape > 0.1 * shape[min(4, shape.size - 1)]
         power = shape * np.median(power[telling] / shape[telling])
-    return Spectrum(resampled, span_hz / size, wanted, power)
+    return Spectrum(resampled, span_hz / size, wanted, power, neighbours)
 
 
 def _noise_power(heights: Reals) -> Reals:

@@ -21,7 +21,7 @@ _LEFT_BY_SHIM = 0.25
 _TIED_SPREAD = np.array([SHAPE_SPREAD[0], 1e-4, 1e-4])
 _SPREAD_OF_MULTIPLETS, _SPREAD_OF_SINGLETS = 0.3, 0.05
 _PRICE_OF_OWN_SHAPE = 60.0
-_CUT_SHARE = 0.03
+_GROSS_MISFIT = 0.005
 # When the shim's bumps begin, in decay times of the narrowest line: a lean, and then a hump.
 _LEAN, _HUMP = 0.6, 0.15
 _LAST_BUMP = 6.0
@@ -41,7 +41,7 @@ def find_lines(windows: Sequence[Window], seeds_hz: Sequence[Reals], carbon: boo
     if fits[0].shim.terms.size:
         fits = [prune(fit, floors) for fit in refine(fits, with_shim=True, steps=10)]
         fits = refine(fits, with_shim=True, steps=10)
-    elif excess(fits) > 0:
+    elif _wants_shim(fits):
         fits = min(fits, _shimmed(fits), key=_StrongLines(fits).cost)
     if tied := _with_common_shape(fits, wavy=carbon):
         fits = tied
@@ -51,16 +51,22 @@ def find_lines(windows: Sequence[Window], seeds_hz: Sequence[Reals], carbon: boo
     return [prune(fit, floors) for fit in fits]
 
 
+def _wants_shim(fits: Sequence[Fit]) -> bool:
+    """With no signal that stands clear, a shim could swallow a shoulder: it is the last resort."""
+    misfit = _StrongLines(fits).excess(fits)
+    if not all(fit.is_cut for fit in fits):
+        return misfit > 0
+    signal = sum(fit.signal @ fit.signal / fit.window.variance for fit in fits)
+    return bool(misfit > _GROSS_MISFIT**2 * signal)
+
+
 def _with_own_shape(fit: Fit, spread: float, *, if_needed: bool) -> Fit:
     """Free the window's envelope, for couplings too small to resolve and for uneven shapes.
 
     Not where a region's limit runs through the signal: the envelope could swallow the neighbour.
     """
     window, strong = fit.window, _StrongLines([fit])
-    at_borders = np.interp(window.borders_hz, window.hz, fit.signal)
-    if at_borders.max() > _CUT_SHARE * fit.signal.max():
-        return fit
-    if if_needed and strong.excess([fit]) < _PRICE_OF_OWN_SHAPE:
+    if fit.is_cut or (if_needed and strong.excess([fit]) < _PRICE_OF_OWN_SHAPE):
         return fit
     trial = refine([Fit(window, fit.lines.with_own_bumps(spread), fit.shim)], steps=15)[0]
     pays = strong.excess([fit]) - strong.excess([trial]) > _PRICE_OF_OWN_SHAPE
@@ -107,10 +113,9 @@ def _with_early_shim(fits: list[Fit], floors: Floors) -> list[Fit]:
     A shim that leaves much unexplained has mistaken fine structure for its own, so it must wait
     until that structure has its lines.
     """
-    strong = _StrongLines(fits)
-    if strong.excess(fits) < 0:
+    if not _wants_shim(fits):
         return fits
-    shimmed = _shimmed(fits)
+    strong, shimmed = _StrongLines(fits), _shimmed(fits)
     if strong.cost(shimmed) > strong.cost(fits):
         return fits
     shouldered = [grow(fit, replace(floors, anywhere=_STRONG_SHARE), rounds=1) for fit in fits]
@@ -130,7 +135,7 @@ def _with_common_shape(fits: list[Fit], wavy: bool) -> list[Fit] | None:
         return None
     allowance = count + 4 * np.sqrt(2 * count) + (2 * excess(fits) if wavy else 0.0)
     shims = [fits[0].shim]
-    if len(fits) > 1 and not shims[0].terms.size:
+    if len(fits) > 1 and not (shims[0].terms.size or all(fit.is_cut for fit in fits)):
         shims.append(_free_shim(fits, _LEAN))
     lines = [
         fit.lines if fit.lines.has_own_bumps else replace(fit.lines, spread=_TIED_SPREAD)

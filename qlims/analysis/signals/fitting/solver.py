@@ -64,7 +64,8 @@ def refine(
     faint = [np.abs(fit.heights) < hold_below * fit.heights.max() for fit in fits]
     for _ in range(steps):
         blocks = [_Block.of(fit, with_shim) for fit in fits]
-        for retreats in range(7):
+        first_damping = damping
+        for _ in range(7):
             trial = _step(fits, blocks, faint, damping)
             gain = cost - chi_square(trial)
             if gain > 0:
@@ -72,9 +73,10 @@ def refine(
             damping = max(10 * damping, 1e-5)
         else:
             break
+        retreated = damping > first_damping
         fits, cost, damping = trial, cost - gain, damping / 10
         # A short step after a retreat gains little, which does not mean that little is left.
-        slow = slow + (1 if retreats else 2) if gain < tolerance * max(excess(fits), 100.0) else 0
+        slow = slow + (1 if retreated else 2) if gain < tolerance * max(excess(fits), 100.0) else 0
         if slow >= 2:
             break
     return fits

@@ -14,6 +14,7 @@ from qlims.analysis.signals.values import Area, Integration
 _RESIDUAL_PERCENT, _FAILING_RESIDUAL_PERCENT = 1.0, 10.0
 _SHAPE_PERCENT = 0.3
 _AGREEMENT_PERCENT = 1.0
+_LORENTZIAN = 1e-3
 
 
 def misfit_uncertainty(fit: Fit, influence: Reals) -> float:
@@ -122,6 +123,15 @@ def check_lines(areas: Sequence[Area], fits: Sequence[Fit], counts: Sequence[int
         message = (
             f"Adjoining regions hold more than {MOST_LINES} lines, so faint ones are "
             "missing from the fit. Narrow the regions, or use sums."
+        )
+        return Check("fit-lines", "warn", message, total)
+    lorentzian = not any(
+        fit.shim.terms.size or np.abs(fit.lines.shape[1:]).max() > _LORENTZIAN for fit in fits
+    )
+    if all(fit.is_cut for fit in fits) and not lorentzian:
+        message = (
+            "Every signal overlaps another, and none shows the shape of a lone line, so the split "
+            "may be several per cent off. Add a region round a sharp signal that stands clear."
         )
         return Check("fit-lines", "warn", message, total)
     lines = "one fitted line" if total == 1 else f"{total} fitted lines"

@@ -1,6 +1,6 @@
 """Checks of the signals themselves: shape, overlap, exchange, satellites and size."""
 
-from itertools import combinations, permutations
+from itertools import permutations
 
 import numpy as np
 
@@ -56,15 +56,6 @@ def _asymmetry_percent(evidence: Evidence, area: Area) -> float | None:
 
 
 def check_overlap(evidence: Evidence) -> Check:
-    for first, second in combinations(evidence.areas, 2):
-        (low, high), (other_low, other_high) = bounds_ppm(first), bounds_ppm(second)
-        shared_ppm = min(high, other_high) - max(low, other_low)
-        if shared_ppm > 1e-6:
-            message = (
-                f"The regions of {label(first)} and {label(second)} share {shared_ppm:.3g} ppm. "
-                "Move their limits apart."
-            )
-            return Check("overlap", "warn", message, shared_ppm, 0.0)
     heights = [_edge_height_percent(evidence, area) for area in evidence.areas]
     percent, limit = max(heights), evidence.limits.edge_height_percent
     if percent <= limit:
