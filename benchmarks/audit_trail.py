@@ -3,9 +3,10 @@
 Of every 40 events, 5 take a lot through review with a real signature, 14 add and freeze the 7
 weighings that the signature covers, and 21 add rows of parts. All are simulated.
 
-Run from the checkout: python -m benchmarks.audit_trail [EVENTS]
+Run from the checkout, on Linux: python -m benchmarks.audit_trail [EVENTS]
 """
 
+import os
 import resource
 import sys
 import tempfile
@@ -58,13 +59,24 @@ def fill(home: Home, person: Any, lots: int) -> Any:
     return lot.compound
 
 
+def database_cpu_s() -> float:
+    """Of this connection's server process; on Linux only."""
+    from django.db import connection
+
+    connection.ensure_connection()
+    stat = Path(f"/proc/{connection.connection.info.backend_pid}/stat").read_text()
+    user, system = stat.rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 def timed(name: str, work: Callable[[], Any]) -> Any:
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall, cpu, database = time.perf_counter(), time.process_time(), database_cpu_s()
     outcome = work()
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"{name:<24}{time.perf_counter() - wall:7.1f} s, of which {time.process_time() - cpu:5.1f}"
-        f" s CPU outside the database; peak memory so far {peak_mb:.0f} MB",
+        f"{name:<24}{time.perf_counter() - wall:7.1f} s; CPU {time.process_time() - cpu:5.1f} s"
+        f" here and {database_cpu_s() - database:5.1f} s in the database;"
+        f" peak memory so far {peak_mb:.0f} MB",
         flush=True,
     )
     return outcome

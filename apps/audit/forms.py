@@ -15,6 +15,11 @@ from apps.core.forms.fields import DateField, DateTimeField, as_field_error
 from apps.core.numbers import parse_number
 
 
+def _plausible(day: date) -> None:
+    if not 1900 <= day.year <= 2200:
+        raise forms.ValidationError(f"The year {day.year} cannot be right.")
+
+
 def _midnight(day: date) -> datetime:
     return timezone.make_aware(datetime.combine(day, time.min))
 
@@ -35,8 +40,8 @@ class TrailFilters(forms.Form):
         required=False, max_length=40, widget=forms.TextInput({"placeholder": "LOT-0012"})
     )
     table = forms.ChoiceField(label="Kind", choices=_kinds, required=False)
-    since = DateField(label="From", required=False)
-    until = DateField(required=False)
+    since = DateField(label="From", required=False, validators=[_plausible])
+    until = DateField(required=False, validators=[_plausible])
 
     def clean_record(self) -> str:
         text = self.cleaned_data["record"]

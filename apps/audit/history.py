@@ -106,7 +106,7 @@ def as_it_stood(record: Record, moment: datetime) -> dict[str, list[dict[str, An
 
 def former_sections(record: Record, moment: datetime, people: wording.People) -> list[Section]:
     """`as_it_stood`, for a page."""
-    sections = []
+    sections: list[Section] = []
     for table, rows in as_it_stood(record, moment).items():
         values = [{d.label: d.new for d in wording.compare(table, {}, row, people)} for row in rows]
         model = wording.models_by_table()[table]

@@ -6,7 +6,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from apps.audit import listing
-from apps.audit.chain import head, link_pending
+from apps.audit.chain import link_pending
 from apps.audit.checkpoints import make_checkpoint
 from apps.audit.forms import MomentForm, TrailFilters, VerifyForm
 from apps.audit.history import former_sections
@@ -56,7 +56,7 @@ def verifications(request: HttpRequest) -> HttpResponse:
     if form.is_bound and form.is_valid():
         return redirect(start_verification(actor_of(request), **form.cleaned_data))
     runs = Verification.objects.select_related("started_by").defer("faults").order_by("-pk")
-    context = {"form": form, "runs": runs[:RECENT], "length": f"{head()[0]:,}"}
+    context = {"form": form, "runs": runs[:RECENT]}
     return render(request, "audit/verify.html", context, status=400 if form.is_bound else 200)
 
 

@@ -18,7 +18,9 @@ LISTED = 10
 
 
 def listing(records: Sequence[Record]) -> Table:
-    rows = [[display.link(record), str(capfirst(record._meta.verbose_name))] for record in records]
+    rows: list[list[Cell]] = [
+        [display.link(record), str(capfirst(record._meta.verbose_name))] for record in records
+    ]
     return Table(["Record", "Kind"], rows)
 
 

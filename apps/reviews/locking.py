@@ -2,7 +2,6 @@
 
 import random
 import time
-from typing import TypeVar
 
 from django.db import OperationalError, transaction
 from psycopg.errors import LockNotAvailable
@@ -12,14 +11,8 @@ from apps.reviews.keys import keys_by_type
 from apps.reviews.models import Reviewed
 from apps.reviews.rules import Case
 
-R = TypeVar("R", bound=Reviewed)
-
 PATIENCE_S = 60
 PAUSE_S = 0.1
-
-
-def fresh(record: R) -> R:
-    return type(record)._default_manager.get(pk=record.pk)
 
 
 def locked_case(record: Reviewed) -> Case:
@@ -50,6 +43,6 @@ def _lock_at_once(record: Reviewed) -> Case:
             list(rows.select_for_update(no_key=True, nowait=True).values_list("pk"))
         held |= wanted
         # Read again: only what is read under its lock is sure to stay as it is.
-        case = Case(fresh(record))
+        case = Case(record)
         wanted = {source.number for source in case.sources if not source.frozen} - held
     return case

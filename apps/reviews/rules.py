@@ -6,7 +6,7 @@ from functools import cached_property
 from apps.audit.history import authors
 from apps.core.access import Actor
 from apps.core.content import digest, digests
-from apps.core.lineage import sources
+from apps.core.lineage import Lineage
 from apps.core.models import Record
 from apps.reviews.models import Decision, Meaning, Reviewed, State
 from qlims.analysis.checks import Check
@@ -54,11 +54,11 @@ def is_unsound(source: Record) -> bool:
 
 
 class Case:
-    """A record with all that it rests on, read once."""
+    """A record as it is now stored, with all that it rests on."""
 
     def __init__(self, record: Reviewed) -> None:
-        self.record = record
-        self.sources = sources(record)
+        self._lineage = Lineage(record)
+        self.record, self.sources = self._lineage.record, self._lineage.sources()
 
     @cached_property
     def digests(self) -> dict[str, str]:
@@ -84,7 +84,7 @@ class Case:
     @cached_property
     def own_work(self) -> list[Record]:
         """The record, and those sources that have no review but its own."""
-        found = sources(self.record, stop=lambda source: isinstance(source, Reviewed))
+        found = self._lineage.sources(stop=lambda source: isinstance(source, Reviewed))
         return [*found, self.record]
 
     @cached_property

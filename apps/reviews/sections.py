@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from apps.audit.history import Edit, edits
 from apps.audit.models import Action, Event
-from apps.audit.wording import number_link
-from apps.core.display import moment
+from apps.audit.wording import Difference, number_link
+from apps.core.display import cell_text, moment
 from apps.core.lineage import sources
 from apps.core.models import Record
 from apps.reviews.models import SIGNED, Decision, Meaning, Reviewed
@@ -65,23 +65,27 @@ def changes_section(record: Record) -> Section | None:
         blocks.append(Text(f"This revises {old.number}. Reason: {reason}"))
     rows = [row for edit in edits([*sources(record), record]) for row in _edit_rows(edit)]
     if rows:
-        blocks.append(Table(["Record", "Changed", "Reason", "Field", "From", "To"], rows))
+        blocks.append(Table(["Record", "Change", "Reason"], rows))
     return Section("Changes", blocks) if blocks else None
 
 
 def _edit_rows(edit: Edit) -> Iterator[list[Cell]]:
     event = edit.event
-    lead: list[Cell] = [number_link(event.record), f"{event.actor_name}, {moment(event.at)}"]
-    lead.append(event.reason)
     readable = [each for each in edit.differences if not each.technical]
-    for each in readable[:MAX_DIFFERENCES]:
-        yield [*lead, each.label, each.old, each.new]
-        lead = ["", "", ""]
-    left = [each.label for each in edit.differences if each not in readable[:MAX_DIFFERENCES]]
+    lines = [_in_words(each) for each in readable[:MAX_DIFFERENCES]]
     if len(readable) > MAX_DIFFERENCES:
-        yield [*lead, f"{len(left)} more, in its history", "", ""]
-    elif not readable:
-        yield [*lead, ", ".join(left[:MAX_DIFFERENCES]), "", "(see its history)"]
+        lines.append(f"And {len(readable) - MAX_DIFFERENCES} more: see its history")
+    first, *others = lines or ["Only what is computed: see its history"]
+    why = f"{event.reason} ({event.actor_name}, {moment(event.at)})".strip()
+    yield [number_link(event.record), first, why]
+    yield from (["", line, ""] for line in others)
+
+
+def _in_words(difference: Difference) -> str:
+    old, new = cell_text(difference.old), cell_text(difference.new)
+    if old and new:
+        return f"{difference.label}: {old} → {new}"
+    return f"{difference.label}: {new}" if new else f"{difference.label}: was {old}"
 
 
 def review_section(record: Record) -> list[Section]:

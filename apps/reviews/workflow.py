@@ -19,7 +19,7 @@ from apps.core.models import Record, part_models
 from apps.core.services import create_record, lock
 from apps.reviews import signals
 from apps.reviews.keys import keys_by_type
-from apps.reviews.locking import fresh, locked_case
+from apps.reviews.locking import locked_case
 from apps.reviews.models import SIGNED, Decision, Meaning, Reviewed, State
 from apps.reviews.rules import Case, further_obstacles, last_submission, state_refusal
 from apps.reviews.sections import changes_section, signature_section, signatures
@@ -52,7 +52,7 @@ def submit(actor: Actor, record: R, comment: str = "") -> R:
         for each in case.to_submit:
             each.record.on_submit(actor)
             # Read again, since on_submit may have written.
-            submitted = Case(fresh(each.record))
+            submitted = Case(each.record)
             index_sources(submitted.record, submitted.sources)
             _decide(actor, submitted, Meaning.SUBMITTED, record, comment)
     return _refreshed(record)
@@ -104,7 +104,7 @@ def approve(
             _decide(actor, each, Meaning.APPROVED, record, comment, grounds, confirmation.means)
             _supersede(actor, each.record)
         for each in case.to_approve:
-            signals.approved.send(type(each.record), record=fresh(each.record), actor=actor)
+            signals.approved.send(type(each.record), record=_fresh(each.record), actor=actor)
     return _refreshed(record)
 
 
@@ -116,7 +116,7 @@ def withdraw(actor: Actor, record: R, *, confirmation: Confirmation, comment: st
     with writing(actor):
         stored = _in_state(lock(record), "withdraw")
         _decide(actor, Case(stored), Meaning.WITHDRAWN, record, comment, means=confirmation.means)
-        signals.withdrawn.send(type(stored), record=stored, actor=actor)
+        signals.withdrawn.send(type(stored), record=_fresh(stored), actor=actor)
     return _refreshed(record)
 
 
@@ -211,6 +211,10 @@ def _decide(
     record.state = decision.state
     record.version += 1
     record.save(update_fields=["state", "version"])
+
+
+def _fresh(record: R) -> R:
+    return type(record)._default_manager.get(pk=record.pk)
 
 
 def _refreshed(record: R) -> R:

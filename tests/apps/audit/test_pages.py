@@ -100,7 +100,7 @@ def test_settings_read_key_by_key_and_computed_numbers_are_rounded():
 
     old, new = {"limits": {"min_snr": 250, "kept": 1}}, {"limits": {"min_snr": 100, "kept": 1}}
     assert rows("methods_method", old, new) == [("Limits, min snr", "250", "100", False)]
-    assert rows("measurements_result", {}, {"value": 99.12345678, "u": 1 / 3, "singles": [{}]}) == [
+    assert rows("Some note", {}, {"value": 99.12345678, "u": 1 / 3, "singles": [{}]}) == [
         ("Value", "", "99.12345678", False),
         ("u", "", "0.333333", False),
         ("Singles", "", "(1 entry)", True),

@@ -224,9 +224,10 @@ def test_work_on_a_source_bars_a_person_unless_it_had_its_own_review(analyst, qa
     assert sign(qa, result).state == "approved"
 
     [table] = workflow.changes_section(result).blocks
-    [row] = (row for row in table.rows if row[2] == "Misread")
-    assert (row[0].text, row[5]) == (weighing.number, "10.215 mg")
-    assert row[1].startswith(second_qa.name)
+    [row] = (row for row in table.rows if row[2].startswith("Misread"))
+    assert (row[0].text, row[1]) == (weighing.number, "Reading: 10.214 mg → 10.215 mg")
+    assert second_qa.name in row[2]
+    assert not any("{" in row[1] for row in table.rows)
     assert workflow.changes_section(lot) is None
 
 
@@ -260,6 +261,18 @@ def test_obstacles_hold_it(method, steps, monkeypatch):
     steps["submit"](method)
     with pytest.raises(Refusal, match="A control failed"):
         steps["approve"](method)
+
+
+def test_a_withdrawal_is_announced(method, steps):
+    announced = []
+
+    def listen(record, **_):
+        announced.append((record, record.state))
+
+    signals.withdrawn.connect(listen)
+    steps["withdraw"](steps["approve"](steps["submit"](method)))
+    signals.withdrawn.disconnect(listen)
+    assert announced == [(method, "withdrawn")]
 
 
 def test_an_error_in_a_listener_undoes_the_approval(method, steps):
