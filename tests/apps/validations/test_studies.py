@@ -60,7 +60,7 @@ def test_a_planted_bias_of_three_percent_fails(staff):
     found = outcomes(study)
     assert (study.verdict, found["repeatability"].status) == ("fail", "pass")
     assert found["accuracy"].value == pytest.approx(103, abs=0.15)
-    assert [c.status for c in study.checks()] == ["fail"]
+    assert [c.message for c in study.checks() if c.status == "fail"] == ["These fail: Accuracy."]
 
 
 def test_too_few_replicates_fail_and_the_report_says_so(staff, client_of):
