@@ -49,7 +49,7 @@ class Plan:
             ("Longest T1", f"{self.t1_s:g} s"),
             ("Signal lost", f"{format_significant(run.lost_percent, 2)} %"),
             ("S/N to reach", f"{run.snr:.0f}"),
-            ("Delays to measure T1", f"{delays} s"),
+            ("Delays to measure T1 (s)", delays),
         ]
         return Section("", [*answers, Facts(facts), Checks(self.checks)])
 

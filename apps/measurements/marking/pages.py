@@ -15,6 +15,10 @@ from apps.spectra.viewer.page import Viewer
 from qlims.blocks import Link
 
 
+def _result_link(result: Measurement) -> Link:
+    return display.link(result, f"Result {result.number}")
+
+
 def marking_viewer(form: CalculateForm) -> Viewer:
     dataset, method = form.record, form.method
     standard = dataset.preparation.standard
@@ -23,7 +27,9 @@ def marking_viewer(form: CalculateForm) -> Viewer:
     guide += ", say whose each is, and calculate."
     result = method.measurements.order_by("pk").last() if method else None
     if result:
-        guide = "Change the marks and calculate again, which updates the draft method and"
+        guide = (
+            "Change the marks and calculate again, which updates the draft method and its result."
+        )
     return Viewer(
         dataset,
         form,
@@ -31,7 +37,7 @@ def marking_viewer(form: CalculateForm) -> Viewer:
         reverse("dataset-marks", args=[dataset.pk]) if form.actor.can("record") else "",
         "Calculate",
         ("measurand", "theoretical_amount", "manual_reason"),
-        [display.link(result)] if result else [],
+        [_result_link(result)] if result else [],
         method,
     )
 
@@ -41,7 +47,7 @@ def adjusting_viewer(form: AdjustForm) -> Viewer:
     dataset, method = evaluation.dataset, evaluation.method
     may_record, refusal = form.actor.can("record"), state.adjustment_refusal(evaluation)
     advice = "A change holds for this spectrum alone, and needs a reason."
-    links = [display.link(one) for one in state.results_with(dataset, method).reverse()[:1]]
+    links = [_result_link(one) for one in state.results_with(dataset, method).reverse()[:1]]
     if may_record and dataset.preparation:
         own = state.marked_method(dataset) == method
         text = "Change the method's marks" if own else "Mark it for another method"

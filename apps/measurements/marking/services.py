@@ -120,7 +120,8 @@ def _evaluate_again(
     if evaluation is None:
         evaluation = Evaluation(dataset=dataset, method=method, preparation=dataset.preparation)
     evaluation.own_regions = []
-    evaluation.preparation = dataset.preparation
+    if dataset.preparation and dataset.preparation.sample == evaluation.prepared.sample:
+        evaluation.preparation = dataset.preparation
     if not evaluation.own_processing:
         evaluation.manual_reason = ""
     for name, value in fields.items():

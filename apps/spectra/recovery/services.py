@@ -62,6 +62,8 @@ def copy_t1(
         for mark, one in zip(marks, found.recoveries, strict=True)
         if one.t1_s and one.u is not None
     ]
+    # Where several marks share a signal, the longest T1 is written last.
+    measured.sort(key=lambda one: one.t1_s)
     source = f"T1 from {dataset.number}{', which is simulated' if dataset.simulated else ''}."
     reason = " ".join([source, *(check.message for check in doubts)])[:500]
     with writing(actor):
@@ -95,8 +97,7 @@ def _into_method(
             f"but {method} is for {method.solvent}."
         )
     signals = {signal.pk: signal for signal in method.signals.all()}
-    # Where several marks share a signal, the longest T1 is written last.
-    for one in sorted(measured, key=lambda one: one.t1_s):
+    for one in measured:
         for key in _holders(method, one.mark):
             signals[key].t1_s, signals[key].u_t1_s = one.t1_s, one.u_t1_s
     method.simulated = method.simulated or dataset.simulated

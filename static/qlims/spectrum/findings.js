@@ -30,7 +30,7 @@ export function showSuggestions(group, scene, marks) {
     group.suggestions = scene.suggestions;
     const buttons = scene.suggestions.map((one) => {
       const couplings = one.couplings_hz.length ? `, J ${one.couplings_hz.map((hz) => hz.toFixed(1)).join(", ")} Hz` : "";
-      const text = `${one.shift_ppm.toFixed(2)} ${one.label || one.multiplicity + couplings}`;
+      const text = `${one.shift_ppm.toFixed(2)} (${one.label || one.multiplicity + couplings})`;
       const button = element("button", "viewer-suggestion", text);
       Object.assign(button, { type: "button", ariaLabel: `Mark ${text}`, title: `S/N ${Math.round(one.snr)}` });
       button.addEventListener("click", () => marks.add(one));

@@ -10,7 +10,7 @@ import { ask, coalesced } from "./server.js";
 import { Settings } from "./settings.js";
 import { Trace } from "./trace.js";
 
-const OVERLAY_COLOURS = ["#2f81d6", "#e8590c", "#37a060", "#ae3ec9", "#e03131", "#1098ad", "#a68a00"];
+const OVERLAY_COLOURS = ["#ae3ec9", "#37a060", "#e8590c", "#2f81d6", "#e03131", "#1098ad", "#a68a00"];
 const PAUSE_MS = 150;
 
 const form = document.querySelector("[data-viewer]");
@@ -144,5 +144,13 @@ on("[data-new-compound]", "click", (link) => {
 form.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches("input")) event.preventDefault();
 });
+
+// A refusal is about the marks as they were sent.
+const dropRefusal = () => form.querySelector("[role=alert]")?.remove();
+form.addEventListener("input", dropRefusal);
+on("canvas, [data-suggestions]", "click", dropRefusal);
+
+// A page that comes back from the browser's history must not count as the same form sent twice.
+addEventListener("pageshow", () => (form.elements.once.value = crypto.getRandomValues(new Uint32Array(4)).join("-")));
 
 changed();

@@ -2,7 +2,7 @@
 
 import { addRow, removeRow } from "../forms.js";
 
-export const COLOURS = ["#1f5f8b", "#b34f0a", "#2b7a4b", "#8a4f9e", "#b3261e", "#0e7c86", "#7a6a1f"];
+export const COLOURS = ["#1f5f8b", "#b34f0a", "#2b7a4b", "#8a4f9e", "#b3261e", "#0e7c86", "#7a6a1f", "#5b6470"];
 const FIELDS = ["from_ppm", "to_ppm", "compound", "name", "nuclei", "t1_s", "satellites"];
 const DECIMALS = 4;
 
@@ -24,6 +24,10 @@ export class Marks {
     };
     this.table.addEventListener("input", ({ target }) => {
       delete target.dataset.guessed;
+      // What was guessed for one compound must not stay for another, even for a moment.
+      if (target.name?.endsWith("-compound")) {
+        for (const field of target.closest("tr").querySelectorAll("[data-guessed]")) field.value = "";
+      }
       this.changed();
     });
     this.table.addEventListener("change", ({ target }) => target === this.table && this.changed());

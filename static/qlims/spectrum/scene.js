@@ -65,11 +65,10 @@ export class Scene {
     this.redraw();
   }
 
-  /** The suggestions that no region touches yet. */
+  /** The suggestions whose signal no region holds yet. */
   get openSuggestions() {
-    const touches = (one, region) => one.lowPpm < region.highPpm && region.lowPpm < one.highPpm;
-    const middle = (one) => ({ lowPpm: one.shift_ppm, highPpm: one.shift_ppm });
-    return this.suggestions.filter((one) => !this.regions.some((region) => touches(middle(one), region)));
+    const isMarked = (ppm) => this.regions.some((region) => region.lowPpm < ppm && ppm < region.highPpm);
+    return this.suggestions.filter((one) => !isMarked(one.shift_ppm));
   }
 
   /** The suggestion whose bracket, just above the axis, is at this place. */
@@ -108,7 +107,7 @@ export class Scene {
     for (const region of [...this.regions, ...(this.band ? [{ ...this.band, colour: MUTED }] : [])]) {
       const [left, right] = [view.x(region.highPpm), view.x(region.lowPpm)].map(Math.round);
       const selected = region.row && region.row === this.selected;
-      context.fillStyle = region.colour + (selected ? "26" : "12");
+      context.fillStyle = region.colour + (selected ? "1c" : "0e");
       context.fillRect(left, 0, right - left, view.floor);
       context.fillStyle = region.colour + (selected ? "ff" : "66");
       for (const x of [left, right - 1]) context.fillRect(x, 0, 1, view.floor);
