@@ -45,6 +45,14 @@ def administrator(db):
 
 
 @pytest.fixture
+def staff(analyst, qa):
+    """The two who take a record through review: `staff.approve(record)`."""
+    from apps.demo.cases import Staff
+
+    return Staff(analyst, qa, PASSWORD)
+
+
+@pytest.fixture
 def client_of():
     """Gives a test client on which the person is signed in."""
     from django.test import Client

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from django.core.files.base import ContentFile
@@ -12,6 +13,7 @@ from django.core.files.storage import FileSystemStorage, storages
 from qlims.errors import InputError
 
 DIGEST = re.compile(r"[0-9a-f]{64}")
+_LAYOUT = "v1"
 
 
 class DamagedFile(InputError):
@@ -19,7 +21,7 @@ class DamagedFile(InputError):
 
 
 def location(digest: str) -> str:
-    return f"v1/{digest[:2]}/{digest}"
+    return f"{_LAYOUT}/{digest[:2]}/{digest}"
 
 
 def store(content: bytes) -> str:
@@ -56,6 +58,16 @@ def _write_whole(path: Path, content: bytes) -> None:
 
 def exists(digest: str) -> bool:
     return bool(DIGEST.fullmatch(digest)) and storages["default"].exists(location(digest))
+
+
+def stored_digests() -> Iterator[str]:
+    storage = storages["default"]
+    try:
+        folders = storage.listdir(_LAYOUT)[0]
+    except FileNotFoundError:
+        return
+    for folder in sorted(folders):
+        yield from filter(DIGEST.fullmatch, sorted(storage.listdir(f"{_LAYOUT}/{folder}")[1]))
 
 
 def load(digest: str, name: str = "") -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from qlims.site.home import Home
 from qlims.site.private import write_private
 
-_FILE = "tour-v1.json"
+_FILE = "demo-tour-v1.json"
 
 
 def write_tour(home: Home, stops: Sequence[dict[str, str]]) -> None:

@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from typing import Any
@@ -38,6 +39,8 @@ class Commands(click.Group):
 @click.version_option(__version__, prog_name="qlims")
 def main() -> None:
     """qLIMS: quantitative NMR from certificate and FID to sealed report."""
+    # The matrices are small: more threads only spin, and batches use processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A pipe or terminal in a legacy encoding has no ± or ‰.
         sys.stdout.reconfigure(errors="replace")

@@ -8,6 +8,7 @@ Three file locks carry all the state, so that a killed process leaves nothing to
 """
 
 import fcntl
+import hashlib
 import importlib.util
 import os
 import shutil
@@ -50,8 +51,13 @@ _NOT_DURABLE = ("fsync=off", "synchronous_commit=off", "full_page_writes=off")
 
 
 def outside_url(home: Home) -> str | None:
-    """DATABASE_URL, if set. A demo ignores it, so that it never writes into real data."""
-    return None if home.is_demo else os.environ.get("DATABASE_URL") or None
+    """DATABASE_URL, if set. A demo takes only one that it was restored to, never real data's."""
+    url = os.environ.get("DATABASE_URL")
+    return url if url and (not home.is_demo or restored_to_mark(home, url).exists()) else None
+
+
+def restored_to_mark(home: Home, url: str) -> Path:
+    return home.path / f"restored-to-{hashlib.sha256(url.encode()).hexdigest()[:16]}"
 
 
 def database_settings(home: Home) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from qlims.site.home import Home
 from qlims.site.postgres import EmbeddedServer, outside_url
 
 SETTINGS_MODULE = "qlims.site.settings"
+RESTORING = "restore-unfinished"
 
 
 @contextmanager
@@ -18,6 +19,8 @@ def laboratory(home: Home | None = None, migrate: bool = True) -> Iterator[Home]
     Django reads its settings once, so a process can open only one home.
     """
     home = home or Home.current()
+    if migrate and (home.path / RESTORING).exists():
+        raise InputError(f"A restore into {home.path} was cut short. Run qlims restore again.")
     home.prepare()
     with ExitStack() as stack:
         if not outside_url(home):

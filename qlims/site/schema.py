@@ -1,5 +1,10 @@
 """Bringing the database's schema up to date, by one process at a time."""
 
+import logging
+import os
+from datetime import UTC, datetime
+
+from django.conf import settings
 from django.core.management import call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
@@ -12,24 +17,46 @@ MIGRATION_LOCK = int.from_bytes(b"qlimsmig")
 # after its last migration but before the handlers that follow.
 UNFINISHED = "qlims_migration_unfinished"
 
+log = logging.getLogger(__name__)
 
-def migrate_if_needed() -> None:
+
+def connect() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
         cause = str(error).strip().splitlines()[0]
         raise InputError(f"The database cannot be reached: {cause}") from error
+
+
+def migrate_if_needed(back_up: bool = True) -> None:
+    connect()
     if not _is_behind():
         return
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:
             if _is_behind():
+                if back_up:
+                    _back_up_before_upgrade()
                 cursor.execute(f"CREATE TABLE IF NOT EXISTS {UNFINISHED} ()")
                 call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
                 cursor.execute(f"DROP TABLE {UNFINISHED}")
         finally:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
+
+
+def _back_up_before_upgrade() -> None:
+    """A new database has nothing to keep, and an upgrade that was cut short has its backup."""
+    from qlims.site.backup.writing import write_backup
+
+    tables = connection.introspection.table_names()
+    wanted = os.environ.get("QLIMS_UPGRADE_BACKUP") != "off"
+    if wanted and "django_migrations" in tables and UNFINISHED not in tables:
+        folder = settings.HOME.path / "backups"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        path = folder / f"before-{__version__}-{datetime.now(UTC):%Y%m%d-%H%M%S}.zip"
+        log.warning("Upgrading the database. It is first backed up to %s.", path)
+        write_backup(path, settings.HOME)
 
 
 def _is_behind() -> bool:

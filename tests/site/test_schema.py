@@ -1,9 +1,11 @@
 import pytest
+from django.conf import settings
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from qlims.errors import InputError
 from qlims.site import schema
+from qlims.site.backup.layout import whole_backup
 
 
 @pytest.fixture
@@ -17,6 +19,7 @@ def runs(db, monkeypatch):
             locks.append(cursor.fetchone()[0])
 
     monkeypatch.setattr(schema, "call_command", record)
+    monkeypatch.setenv("QLIMS_UPGRADE_BACKUP", "off")
     return locks
 
 
@@ -29,6 +32,16 @@ def test_a_missing_migration_is_run_under_the_lock(runs):
     MigrationRecorder(connection).migration_qs.filter(app="procrastinate").delete()
     schema.migrate_if_needed()
     assert runs == [1]
+
+
+def test_an_upgrade_backs_up_before_it_migrates(transactional_db, monkeypatch):
+    seen = []
+    folder = settings.HOME.path / "backups"
+    monkeypatch.setattr(schema, "_is_behind", lambda: True)
+    monkeypatch.setattr(schema, "call_command", lambda *_, **__: seen.extend(folder.iterdir()))
+    schema.migrate_if_needed()
+    with whole_backup(seen[0], lambda *_: None) as (_, manifest):
+        assert "tables/compounds_compound" in manifest.members
 
 
 def test_an_interrupted_run_is_finished_once(runs):
