@@ -1,0 +1,1 @@
+"""Quantitative HSQC: its kind of method, and its calibration by response factors."""
