@@ -27,7 +27,7 @@ SET_UP = """async (shifts) => {
   const [{ Scene }, { Trace }] = await Promise.all([import("/scene.js"), import("/trace.js")]);
   const buffer = await (await fetch("/trace")).arrayBuffer();
   const scene = new Scene(document.querySelector("canvas"), 400);
-  const region = (ppm) => ({ lowPpm: ppm - 0.2, highPpm: ppm + 0.2, colour: "#1f5f8b", label: "A" });
+  const region = (ppm) => ({ lowPpm: ppm - 0.2, highPpm: ppm + 0.2, colour: "#1f5f8b", label: "" });
   scene.layers = { baseline: true, integrals: true };
   scene.regions = shifts.map(region);
   scene.setTrace(new Trace(buffer));
@@ -52,7 +52,9 @@ ONE_PATH = """const { real } = scene.trace;
   scene.context.beginPath();
   real.values.forEach((value, i) => scene.context.lineTo(view.x(real.ppm(i)), view.y(value)));
   scene.context.stroke();"""
-OVERLAYS = "if (!i) for (const n of [1, 2, 3]) scene.overlays.set(n, { trace: replicate(), colour: '#e8590c' });"
+OVERLAYS = """for (const n of i ? [] : [1, 2, 3]) {
+  scene.overlays.set(n, { trace: replicate(), colour: "#e8590c" });
+}"""
 # The name, what changes before each frame, what is drawn after it, and the frames.
 CASES = (
     ("Whole spectrum, scaling", WHOLE, "", 120),

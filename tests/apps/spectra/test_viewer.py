@@ -46,6 +46,16 @@ def test_the_trace_is_whole_and_turns_as_its_header_says(dataset, reader):
     assert turned["real"] * other["scale"] / header["scale"] == pytest.approx(preview, abs=1e-3)
 
 
+def test_a_line_fit_comes_with_its_curve(dataset, reader, analyst):
+    marks = builders.marks(analyst)[:1]
+    header, curves = unpack(
+        post(reader, "dataset-trace", dataset, mode="fit", signals=marks).content
+    )
+    ppm = np.linspace(header["low_ppm"], header["high_ppm"], header["points"])
+    inside = np.abs(ppm - 6.3) < 0.1
+    assert curves["fitted"][inside] == pytest.approx(curves["real"][inside], abs=0.01)
+
+
 def test_live_areas_are_relative_to_the_standard_and_write_nothing(dataset, reader, analyst):
     marks = builders.marks(analyst)[::-1]
     answer = post(reader, "dataset-areas", dataset, signals=marks).json()

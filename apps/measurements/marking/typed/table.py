@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -68,7 +67,8 @@ def import_areas(
 class _Sheet:
     def __init__(self, method: Method, name: str, content: bytes, u_percent: float | None) -> None:
         names = signal_names(method)
-        self.table = table = read_table(content, name, [PREPARATION, *chain(*names)])
+        # Only full labels are expected: their last words would pass for headings between spaces.
+        self.table = table = read_table(content, name, [PREPARATION, *(own[0] for own in names)])
         if len(table.rows) > MAX_ROWS:
             raise InputError(f"{name} has more than the limit of {MAX_ROWS} rows. Split it.")
         self.u_percent = u_percent

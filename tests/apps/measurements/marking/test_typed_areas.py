@@ -93,3 +93,13 @@ def test_one_bad_cell_is_named_and_nothing_is_imported(client, method, preparati
     ]
     assert [(one["row"], one["column"]) for one in problems] == [(3, "CH"), (4, "Preparation")]
     assert not Evaluation.objects.exists()
+
+
+@pytest.mark.parametrize(("u", "words"), [("u", "1 row imported"), ("U", "expanded uncertainty")])
+def test_spaces_after_commas_do_no_harm_but_a_capital_u_is_unclear(
+    client, method, preparation, u, words
+):
+    headings = f"Preparation, Maleic acid CH=CH, L-Alanine CH, L-Alanine CH3, {u}(L-Alanine CH)"
+    text = f"{headings}\n{preparation.number}, 2.0, 1.29, 3.87, 0.004"
+    answer = post(client, "method-import-areas", method, text=text, u_percent=0.1).json()
+    assert words in answer["detail"]
