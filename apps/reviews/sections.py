@@ -78,7 +78,8 @@ def _edit_rows(edit: Edit) -> Iterator[list[Cell]]:
     first, *others = lines or ["Only what is computed: see its history"]
     why = f"{event.reason} ({event.actor_name}, {moment(event.at)})".strip()
     yield [number_link(event.record), first, why]
-    yield from (["", line, ""] for line in others)
+    for line in others:
+        yield ["", line, ""]
 
 
 def _in_words(difference: Difference) -> str:
