@@ -19,6 +19,7 @@ from qlims.analysis.signals.fitting import fit_regions
 from qlims.analysis.signals.integration import integrate
 from qlims.analysis.signals.values import Integration, Processing, Region
 from qlims.analysis.simulation.spectra import Experiment, Shim, Signal, simulate, uncoupled
+from qlims.analysis.simulation.trials import crowded_trial, ratio_errors, separate_trial
 
 VANILLIN_13C_PPM = (190.67, 152.68, 148.05, 129.82, 126.38, 115.19, 110.19, 55.58)
 VANILLIN_2H_PPM = (9.82, 8.28, 7.45, 7.05, 3.90, 2.82)
@@ -133,8 +134,9 @@ def multiplet_case(seed: int, snr: float = 5000) -> Case:
     return simulate(signals, experiment, seed), around(shifts.tolist(), 0.2), truth
 
 
-def overlap_errors(cases: int, shim_hz: float) -> Reals:
-    ratios = [areas(fit(*overlap_case(seed, shim_hz)[:2])) for seed in range(cases)]
+def overlap_errors(cases: int, shim_hz: float, regions: int = 3) -> Reals:
+    made = (overlap_case(seed, shim_hz) for seed in range(cases))
+    ratios = [areas(fit(case[0], case[1][:regions])) for case in made]
     return np.array([5 * found[1] / found[0] - 1 for found in ratios])
 
 
@@ -180,7 +182,8 @@ def _coverage(errors: Reals, us: Reals) -> str:
 
 def report_overlap(cases: int) -> None:
     print("1 : 5, one width apart:", _spread(overlap_errors(cases // 6, 0.0)))
-    print("  with a poor shim and a lone line:", _spread(overlap_errors(cases // 6, 0.7)))
+    print("  with a poor shim:", _spread(overlap_errors(cases // 15, 0.7, regions=2)))
+    print("  with a poor shim and a lone line:", _spread(overlap_errors(cases // 15, 0.7)))
 
 
 def report_isotopes(cases: int) -> None:
@@ -205,6 +208,14 @@ def report_multiplets(cases: int) -> None:
         print(f"12 multiplets at S/N {snr}: {_spread(errors)}; {_coverage(errors, us)}; {cost}")
 
 
+def report_trials(cases: int) -> None:
+    """The spectra on which the sums are judged."""
+    for name, make, share in (("Separate", separate_trial, 10), ("Crowded", crowded_trial, 60)):
+        trials = map(make, range(max(cases // share, 1)))
+        errors, us = np.hstack([ratio_errors(t, fit(t.acquisition, t.regions)) for t in trials])
+        print(f"{name} multiplets, ratios: {_spread(errors)}; {_coverage(errors, us)}")
+
+
 def report_real(spectra: Path) -> None:
     pooled, farthest = vanillin_13c(spectra)
     print(f"Vanillin 13C: pooled SD {1000 * pooled:.2f} ‰, all within {100 * farthest:.1f} %")
@@ -217,6 +228,7 @@ def main() -> None:
         "overlap": report_overlap,
         "isotopes": report_isotopes,
         "multiplets": report_multiplets,
+        "trials": report_trials,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", help=f"of {', '.join(simulated)}, real; default all")

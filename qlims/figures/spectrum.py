@@ -42,8 +42,8 @@ def spectrum_plot(
     """
     trace = integration.trace
     spans = [
-        Span(*sorted((area.region.from_ppm, area.region.to_ppm)), label=area.region.name)
-        for area in integration.areas
+        Span(min(region.from_ppm, region.to_ppm), max(region.from_ppm, region.to_ppm), region.name)
+        for region in (area.region for area in integration.areas)
     ]
     low, high = sorted(between_ppm or _view_ppm(spans, trace.ppm))
     shown = slice(*trace.ppm.searchsorted([low, np.nextafter(high, np.inf)]))

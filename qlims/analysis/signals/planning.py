@@ -88,7 +88,7 @@ def plan_acquisition(
     delay_s = math.ceil(10 * (repetition_s(flip_angle_deg) - acquisition_time_s)) / 10
     cycle_s = delay_s + acquisition_time_s
     snr = 1 / (2 * _NOISE_SHARE * u_percent / 100)
-    scans = trial and _scans(trial, snr, _signal(flip_angle_deg, cycle_s, t1_s), t1_s)
+    scans = _scans(trial, snr, _signal(flip_angle_deg, cycle_s, t1_s), t1_s) if trial else None
     lost_percent = 100 * lost_signal(cycle_s, t1_s, flip_angle_deg)
     duration_s = scans * cycle_s if scans else None
     return AcquisitionPlan(flip_angle_deg, delay_s, cycle_s, lost_percent, snr, scans, duration_s)

@@ -32,7 +32,7 @@ class KnownLine:
         heights = np.ones(1)
         for _ in range(self.deuterons):
             heights = np.convolve(heights, np.ones(3))
-        offsets = np.arange(-self.deuterons, self.deuterons + 1)
+        offsets = np.arange(-self.deuterons, self.deuterons + 1, dtype=np.float64)
         return offsets * self.coupling_hz, heights / heights.max()
 
 
@@ -86,7 +86,7 @@ _BY_SPELLING = {word: solvent for solvent in SOLVENTS for word in solvent.spelli
 def find_solvent(name: str | None) -> Solvent | None:
     """The solvent that a vendor means by "CHLOROFORM-D", "MeOD", "dmso_d6" or "H2O+D2O"."""
     text = unicodedata.normalize("NFKC", name or "").lower()
-    text = re.sub(r"\d+(\.\d+)?\s*%|deuterated|deutero|[_ ]salt", "", text)
+    text = re.sub(r"\d+(\.\d+)?\s*(vol|wt)?\s*%|deuterated|deutero|[_ ]salt", "", text)
     whole = re.sub(r"[^a-z0-9]", "", text)
     for spelling in (whole, re.sub(r"d\d?$", "", whole), re.sub(r"^d\d?", "", whole)):
         if spelling in _BY_SPELLING:

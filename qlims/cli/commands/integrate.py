@@ -195,6 +195,8 @@ def show(record: Record) -> None:
             row.append(f"{region['multiplicity']} {couplings}".strip())
     print_table(headings, rows, title=heading)
     click.echo()
+    if shift_ppm := record["processing"].shift_ppm:
+        click.echo(f"The axis was moved by {shift_ppm:+.3f} ppm.")
     print_checks(record["checks"])
     for note in record["notes"]:
         click.secho(printable(note), fg="yellow")

@@ -18,6 +18,7 @@ PROTONS = Experiment(width_ppm=12, points=16384, snr=3000, solvent="DMSO")
         ("DMSO-d6", ["DMSO", "dmso_d6", "DMSO-D6", "(CD3)2SO", "d6-DMSO", "Dimethyl sulfoxide-d6"]),
         ("D2O", ["D2O", "H2O+D2O", "90% H2O + 10% D2O", "D2O_salt", "Deuterium Oxide", "Water"]),
         ("methanol-d4", ["MeOD", "cd3od", "METHANOL-D4", "METHANOL-D3"]),
+        ("chloroform-d", ["Chloroform-d 90vol%"]),
         ("benzene-d6", ["C6D6", "BENZENE-D6"]),
         ("acetone-d6", ["Acetone", "ACETONE-D6", "(CD3)2CO"]),
     ],

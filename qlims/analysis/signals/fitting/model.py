@@ -74,7 +74,9 @@ class Window(Grid):
         first = max(int(span_hz[0] / spectrum.step_hz), 0)
         last = min(int(span_hz[1] / spectrum.step_hz) + 1, spectrum.heights.size)
         super().__init__(
-            np.arange(first, last) * spectrum.step_hz, spectrum.step_hz, spectrum.apodisation
+            np.arange(first, last, dtype=np.float64) * spectrum.step_hz,
+            spectrum.step_hz,
+            spectrum.apodisation,
         )
         self.spectrum = spectrum
         self._widths_hz = widths_hz
@@ -113,7 +115,9 @@ class Window(Grid):
     def noise_covariance(self, rows: Reals) -> Reals:
         """The covariance that noise gives to the products of the rows with the heights."""
         size = 2 * spectrum_size(self.hz.size, 1)
-        power = self.spectrum.noise_power_at(np.fft.rfftfreq(size, self.spectrum.step_hz))
+        power = self.spectrum.noise_power_at(
+            np.linspace(0, 0.5 / self.spectrum.step_hz, size // 2 + 1)
+        )
         power[1:-1] *= 2
         transformed = np.fft.rfft(rows, size)
         return np.asarray(((transformed * power) @ transformed.conj().T).real / size)
@@ -203,7 +207,7 @@ class Fit:
         self._flat = window.flatten(self._curves)
         gram = self._flat @ self._flat.T
         gram[np.diag_indices_from(gram)] *= 1 + 1e-10
-        self.areas: Reals = np.linalg.solve(gram, self._flat @ window.heights)
+        self.areas: Reals = np.asarray(np.linalg.solve(gram, self._flat @ window.heights))
         self.residual = window.flatten(window.heights) - self.areas @ self._flat
         self.chi_square = float(
             self.residual @ self.residual / window.variance

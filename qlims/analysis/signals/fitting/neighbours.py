@@ -33,7 +33,7 @@ class Neighbours:
         for _ in range(_SWEEPS):
             own = own * heights[peaks] / (overlap @ own)
         natural = np.maximum(halves - broadening_hz / 2 / step_hz, halves / 10)
-        return cls(peaks * step_hz, natural * step_hz, own * halves / natural)
+        return cls(peaks.astype(np.float64) * step_hz, natural * step_hz, own * halves / natural)
 
     def tails(self, hz: Reals, broadening_hz: float) -> Reals:
         """The sum over the peaks that lie well outside these frequencies."""

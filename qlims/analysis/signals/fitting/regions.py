@@ -147,7 +147,7 @@ def _trace(
         window, sign = fit.window, fit.window.sign
         apodisation = replace(recorded, end_s=window.spectrum.apodisation.end_s)
         points = np.arange(trace.real.size)[layout.points(window.hz[[0, -1]])]
-        hz, free = points * layout.step_hz, ~settled[points]
+        hz, free = points.astype(np.float64) * layout.step_hz, ~settled[points]
         local = np.polynomial.Polynomial.fit(window.hz, fit.baseline, BASELINE_DEGREE)
         baseline[points[free]] = sign * local(hz[free])
         own = sign * fit.signal_on(Grid(hz, layout.step_hz, apodisation))
