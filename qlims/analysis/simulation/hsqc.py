@@ -5,7 +5,7 @@ shim is a field summed over slices of the tube, so it tilts and skews the peaks 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -66,7 +66,7 @@ class HsqcExperiment:
     first_delay: float = 0.0
     noise: float = 0.0
     t1_noise: float = 0.0
-    shim: Shim = Shim()
+    shim: Shim = field(default_factory=Shim)
     h_phase0_deg: float = 0.0
     h_phase1_deg: float = 0.0
     c_phase0_deg: float = 0.0

@@ -152,11 +152,11 @@ def _line(
     best = int(np.argmax(np.abs(doubled) + same_sign * np.abs(turned @ weights) - price))
     line = np.array([-np.angle(doubled[best]) / 2, slopes[best]])
     design = np.column_stack([np.ones(len(places)), places])
-    for _ in range(8):
+    for outlier in np.geomspace(0.5, 0.1, 8):
         errors = (angles + design @ line + np.pi / 2) % np.pi - np.pi / 2
-        trusted = design.T * weights / (1 + (errors / 0.1) ** 2)
+        trusted = design.T * weights / (1 + (errors / outlier) ** 2)
         # Peaks that lie close together cannot move the slope far.
-        anchor = np.diag([0.0, 2e-3])
+        anchor = np.diag([0.0, 1e-3 * weights @ weights])
         pull = trusted @ errors + anchor @ (line - [0.0, slopes[best]])
         line -= np.linalg.solve(trusted @ design + anchor, pull)
     return float(line[0]), float(line[1])

@@ -127,7 +127,11 @@ def absorption_rows(
 def indirect_absorption(recording: Recording, grid: Complexes, phases: Phases) -> Reals:
     """The values of a plane, from the signal along t1 of each of its columns."""
     turned = grid * np.exp(1j * np.radians(phases.indirect_deg))
-    return np.ascontiguousarray(recording.indirect_spectra(turned, phases.first_delay).real.T)
+    columns = recording.indirect_spectra(turned, phases.first_delay).real
+    if recording.staggered:
+        # Unless the phase was zero, a line's image outside the window lifts its whole column.
+        columns = columns - np.median(columns, axis=1, keepdims=True)
+    return np.ascontiguousarray(columns.T)
 
 
 def _with_indirect(

@@ -7,7 +7,7 @@ from qlims.analysis.processing.planes.recording import Recording
 from qlims.analysis.processing.transform import spectrum_size
 from qlims.errors import InputError
 
-_ROUNDS = 36
+_ROUNDS = 40
 _LOWEST_THRESHOLD = 1e-3
 _THRESHOLD_SIGMAS = 2.5
 _SIGNAL_SIGMAS = 4.0
@@ -38,19 +38,20 @@ def reconstruct(recording: Recording, rows: Reals, noise: float) -> Complexes:
 
 
 def _sparse_lines(values: np.ndarray, measured: np.ndarray, size: int, floor: Reals) -> np.ndarray:
-    """Move what stands above a falling threshold from the residual's spectrum into the model."""
-    model = np.zeros((len(values), size), dtype=np.complex64)
-    residual = np.zeros_like(model)
-    # A line that is off the grid, or decays, passes the threshold in several points at once.
-    gain = np.float32(0.5 * size / len(measured))
-    for _ in range(_ROUNDS):
-        residual[:, measured] = values - model[:, measured]
-        spectrum = np.fft.fft(residual, norm="ortho")
-        height = np.abs(spectrum)
-        level = np.maximum(0.6 * height.max(axis=1), floor / np.sqrt(size)).astype(np.float32)
-        spectrum *= gain * (1 - level[:, None] / np.maximum(height, level[:, None]))
-        model += np.fft.ifft(spectrum, norm="ortho")
-    return model
+    """Soft thresholding with momentum (FISTA), under a threshold that falls to each `floor`."""
+    residual = np.zeros((len(values), size), dtype=np.complex64)
+    spectrum = ahead = np.zeros_like(residual)
+    residual[:, measured] = values
+    first = 0.5 * np.abs(np.fft.fft(residual, norm="ortho")).max(axis=1)
+    for done in range(_ROUNDS):
+        progress = min(1.0, done / (0.8 * _ROUNDS))
+        level = (first * (floor / np.sqrt(size) / first) ** progress).astype(np.float32)[:, None]
+        residual[:, measured] = values - np.fft.ifft(ahead, norm="ortho")[:, measured]
+        shrunk = ahead + np.fft.fft(residual, norm="ortho")
+        shrunk *= 1 - level / np.maximum(np.abs(shrunk), level)
+        ahead = shrunk + min(0.85, done / (done + 3)) * (shrunk - spectrum)
+        spectrum = shrunk
+    return np.fft.ifft(spectrum, norm="ortho")
 
 
 def check_schedule(recording: Recording, spectra: Complexes) -> None:

@@ -10,28 +10,25 @@ from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.planes.plane import Plane
 from qlims.analysis.processing.planes.recording import Recording, taper
 from qlims.analysis.signals.volumes.following import overlap, separation
-from qlims.analysis.signals.volumes.picking import MULTIPLET_HZ, Top, local_maxima
+from qlims.analysis.signals.volumes.lines import Line, fit_lines
+from qlims.analysis.signals.volumes.picking import BLUR_HZ, Top
 from qlims.analysis.signals.volumes.problem import TURN, Problem
 from qlims.analysis.signals.volumes.shapes import (
     FREQUENCY,
     PHASE,
     Component,
     Freeform,
-    Voigt,
     tilts,
 )
-from qlims.analysis.signals.volumes.solver import Observed, State, settle
+from qlims.analysis.signals.volumes.solver import State, reweighted, settle
 from qlims.analysis.signals.volumes.values import Estimates, Place
 
-_SEARCHES = 2
-_NEW_PEAK_SIGMAS = 6.0
-_MOST_NEW_PEAKS = 12
-# A residual below this share of the signal at its place is a flaw of shape, and no peak.
-_FLAW = 0.12
 # Proton multiplets are far from a Voigt line, and decoupled carbon lines close to one.
 _DIRECT_DEPARTURE = 0.5
 _INDIRECT_DEPARTURE = 0.1
 _TILT_SIGNIFICANCE = 300.0
+# The relative error that is left on simulated peaks of many shapes when noise is negligible.
+_MODEL_U = 5e-4
 
 
 def fit_peaks(
@@ -39,90 +36,36 @@ def fit_peaks(
 ) -> Estimates:
     """Fit the places, together with the `others` that are near enough to disturb them."""
     problem = Problem(recording, plane, places, others)
-    state = _fit_shapes(problem, _fit_lines(problem))
-    return _estimates(problem, state)
+    lines, inseparable = fit_lines(problem)
+    return _estimates(problem, _fit_shapes(problem, lines), inseparable)
 
 
-def _fit_lines(problem: Problem) -> State:
-    """Voigt lines on blurred data, with any peak that the picture hid or lost."""
-    observed, h_ppm = problem.blurred()
-    state = State(observed, problem.start()).with_best_volumes()
-    for search in range(_SEARCHES + 1):
-        for _ in range(2):
-            state = settle(_reweighted(state, observed, 1.0, 0.003), 5, 0.01, 1e-2)
-        if search == _SEARCHES or not (found := _unexplained(problem, state, h_ppm)):
-            break
-        state = State(state.observed, [*state.components, *found]).with_best_volumes()
-    return state
-
-
-def _fit_shapes(problem: Problem, lines: State) -> State:
+def _fit_shapes(problem: Problem, lines: Sequence[Line]) -> State:
     """Free shapes on the sharp data. The lines' components come first, and then their tilts."""
-    observed, count = problem.sharp(), len(lines.components)
-    significance = State(observed, lines.components).significance
-    peaks = [_freed(*pair) for pair in zip(lines.components, significance, strict=True)]
-    state = _reweighted(State(observed, peaks), observed, problem.sharing, 0.0)
+    observed, count = problem.sharp(), len(lines)
+    significance = State(observed, lines).significance
+    peaks = [_freed(*pair) for pair in zip(lines, significance, strict=True)]
+    state = reweighted(State(observed, peaks), observed, problem.sharing, 0.0)
     ratio = problem.plane.indirect.frequency_mhz / problem.plane.direct.frequency_mhz
     for _ in range(2):
-        state = _reweighted(settle(state, 2, 0.01, 0.0), observed, problem.sharing, 0.0)
+        state = reweighted(settle(state, 2, 0.01, 0.0), observed, problem.sharing, 0.0)
         peaks = [_refreshed(peak) for peak in state.components[:count]]
         strong = compress(peaks, state.significance > _TILT_SIGNIFICANCE)
         state = State(state.observed, [*peaks, *(t for peak in strong for t in tilts(peak, ratio))])
     return settle(state, 6, 1e-5, 0.0)
 
 
-def _freed(line: Component[Voigt], significance: float) -> Component[Freeform]:
+def _freed(line: Line, significance: float) -> Component[Freeform]:
     direct = line.direct.freed(_DIRECT_DEPARTURE, significance)
     indirect = line.indirect.freed(_INDIRECT_DEPARTURE, significance)
-    return Component(line.volume, direct, indirect, line.owner)
+    return Component(line.volume, direct, indirect, line.owner, line.volume_spread)
 
 
 def _refreshed(peak: Component[Freeform]) -> Component[Freeform]:
     return replace(peak, direct=peak.direct.refreshed(), indirect=peak.indirect.refreshed())
 
 
-def _reweighted(state: State, thermal: Observed, sharing: float, crudeness: float) -> State:
-    """Trust columns less where t1 noise or unmodelled signal adds to the thermal noise.
-
-    Without this, the misfit of a strong peak would overrule the priors of its weak neighbours.
-    """
-    left = np.mean((state.residual * state.observed.noise / thermal.noise) ** 2, axis=0)
-    power = left * sharing**2 + crudeness**2 * np.mean(thermal.weighted**2, axis=0)
-    bell = np.hanning(11)
-    smooth = np.convolve(np.pad(power, 5, mode="edge"), bell / bell.sum(), mode="valid")
-    noise = thermal.noise * np.sqrt(np.maximum(smooth - 0.2, 1.0))
-    return State(replace(thermal, noise=noise), state.components)
-
-
-def _unexplained(problem: Problem, state: State, h_ppm: Reals) -> list[Component[Voigt]]:
-    """The peaks in the residual, whose columns are at `h_ppm`."""
-    recording = problem.recording
-
-    def magnitude(rows: Reals) -> Reals:
-        return np.abs(recording.indirect_spectra(recording.on_grid(rows))).T
-
-    height = magnitude(state.residual)
-    noise = np.median(height, axis=0) / np.sqrt(np.log(4))
-    least = _NEW_PEAK_SIGMAS * np.maximum(noise, np.quantile(noise, 0.25))
-    rows, columns = local_maxima(height, least)
-    c_ppm = recording.indirect.shifts(len(height))
-    down = magnitude(state.modulations.T) * np.abs(state.volumes)
-    found: list[Place] = []
-    for row, column in zip(rows, columns, strict=True):
-        # The model's height nearby, with the tails of each peak's magnitude along both axes.
-        across = np.abs(state.profiles[:, max(column - 3, 0) : column + 4]).max(axis=1)
-        nearby = down[(row + np.arange(-2, 3)) % len(down)].max(axis=0) @ across
-        place = Place(float(h_ppm[column]), float(c_ppm[row]), seen=True)
-        distances = (separation(problem.plane, place, other) for other in found)
-        apart = all(hz > MULTIPLET_HZ or resolutions > 2 for hz, resolutions in distances)
-        if apart and height[row, column] > _FLAW * nearby:
-            found.append(place)
-        if len(found) == _MOST_NEW_PEAKS:
-            break
-    return [problem.extra(place.h_ppm, place.c_ppm) for place in found]
-
-
-def _estimates(problem: Problem, state: State) -> Estimates:
+def _estimates(problem: Problem, state: State, inseparable: Sequence[Line]) -> Estimates:
     plane, count = problem.plane, len(problem.places)
     sums, frequencies = np.zeros((count, len(state.components))), np.zeros((len(state.volumes), 2))
     for index, part in enumerate(state.components):
@@ -133,36 +76,35 @@ def _estimates(problem: Problem, state: State) -> Estimates:
     direct_hz, indirect_hz = (shares @ frequencies / shares.sum(axis=1, keepdims=True)).T / TURN
     mains = state.components[:count]
     phases = [max(abs(c.direct.values[PHASE]), abs(c.indirect.values[PHASE])) for c in mains]
+    volumes = sums @ state.volumes
+    overlapping, merged = _strangers(problem, state, inseparable)
     return Estimates(
-        sums @ state.volumes,
-        state.covariance(sums),
+        volumes,
+        # Under one top, nothing says which of two lines is the peak that was meant.
+        state.covariance(sums) + np.diag(merged**2 / 3 + (_MODEL_U * volumes) ** 2),
         plane.direct.centre_ppm + direct_hz / plane.direct.frequency_mhz,
         plane.indirect.centre_ppm + indirect_hz / plane.indirect.frequency_mhz,
         np.array([_unit_height(problem, component) for component in mains]),
-        _strangers(problem, state),
+        overlapping / np.maximum(np.abs(volumes), 1e-300),
         _misfits(problem, state, mains),
         np.degrees(phases),
     )
 
 
-def _strangers(problem: Problem, state: State) -> Reals:
-    """For each place, the largest unlisted peak that overlaps it, as a fraction of its volume."""
-    plane = problem.plane
+def _strangers(problem: Problem, state: State, inseparable: Sequence[Line]) -> tuple[Reals, Reals]:
+    """The volume of unlisted peaks that overlap each place, and of those that share its top."""
     peaks = [part for part in state.components if isinstance(part.direct, Freeform)]
-    places = [
-        Place(
-            plane.direct.ppm(peak.direct.values[FREQUENCY] / TURN),
-            plane.indirect.ppm(peak.indirect.values[FREQUENCY] / TURN),
-            seen=True,
-        )
-        for peak in peaks
+    unlisted = [
+        (abs(p.volume), problem.place_of(p)) for p in (*peaks, *inseparable) if p.owner is None
     ]
-    unlisted = [(abs(p.volume), at) for p, at in zip(peaks, places, strict=True) if p.owner is None]
-    shares = np.zeros(len(problem.places))
-    for index in range(len(shares)):
-        near = (volume for volume, place in unlisted if overlap(plane, places[index], place))
-        shares[index] = max(near, default=0.0) / max(abs(peaks[index].volume), 1e-300)
-    return shares
+    overlapping, merged = np.zeros((2, len(problem.places)))
+    for index in range(len(problem.places)):
+        own = problem.place_of(peaks[index])
+        for volume, place in unlisted:
+            across_hz, down = separation(problem.plane, own, place)
+            overlapping[index] += volume * overlap(problem.plane, own, place)
+            merged[index] += volume * (np.hypot(across_hz / (2 * BLUR_HZ), down) < 1)
+    return overlapping, merged
 
 
 def _misfits(problem: Problem, state: State, components: Sequence[Component[Freeform]]) -> Reals:

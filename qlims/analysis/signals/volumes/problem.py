@@ -13,7 +13,7 @@ from qlims.analysis.processing.planes.recording import Recording, taper
 from qlims.analysis.processing.transform import transform
 from qlims.analysis.signals.volumes.following import separation
 from qlims.analysis.signals.volumes.picking import BLUR_HZ, MULTIPLET_HZ, SAME_CARBON, Top
-from qlims.analysis.signals.volumes.shapes import Component, TimeAxis, Voigt
+from qlims.analysis.signals.volumes.shapes import FREQUENCY, Component, Freeform, TimeAxis, Voigt
 from qlims.analysis.signals.volumes.solver import Observed
 from qlims.analysis.signals.volumes.values import Place
 
@@ -25,7 +25,7 @@ _MOST_OTHERS = 50
 
 
 class Problem:
-    """The rows' values about the places, and about the tops that are near enough to disturb them."""
+    """The rows' values about the places, and about the tops near enough to disturb them."""
 
     def __init__(
         self, recording: Recording, plane: Plane, places: Sequence[Place], others: Sequence[Top]
@@ -67,7 +67,7 @@ class Problem:
         return Observed(self.rows, np.full(len(self.columns), self.thermal_noise * self.sharing))
 
     def blurred(self) -> tuple[Observed, Reals]:
-        """The data at a resolution that makes one line of a multiplet, and their columns' shifts."""
+        """The data so blurred that a multiplet is one line, and their columns' shifts."""
         h_ppm = self.plane.h_ppm[self.columns]
         blur_ppm = BLUR_HZ / self.plane.direct.frequency_mhz
         stride = max(1, round(blur_ppm / (self.plane.h_ppm[1] - self.plane.h_ppm[0])))
@@ -84,17 +84,23 @@ class Problem:
     def extra(self, h_ppm: float, c_ppm: float) -> Component[Voigt]:
         """A peak that nobody named, which counts towards a place if it is of its multiplet."""
         part = Place(h_ppm, c_ppm, seen=True)
+        if (owner := self.owner_of(part)) is not None:
+            folds = self.plane.fold(self.places[owner].c_ppm)[1]
+            part = replace(part, c_ppm=self.plane.unfold(c_ppm, folds))
+        return self._component(part, owner)
+
+    def owner_of(self, part: Place) -> int | None:
         claims = []
         for index, place in enumerate(self.places):
             across_hz, down = separation(self.plane, place, part)
             reach_hz = (place.h_half_width_ppm or 0) * self.plane.direct.frequency_mhz
             if across_hz < (reach_hz or MULTIPLET_HZ) and down < SAME_CARBON:
                 claims.append((across_hz, index))
-        if not claims:
-            return self._component(part, None)
-        owner = min(claims)[1]
-        folds = self.plane.fold(self.places[owner].c_ppm)[1]
-        return self._component(replace(part, c_ppm=self.plane.unfold(c_ppm, folds)), owner)
+        return min(claims)[1] if claims else None
+
+    def place_of(self, peak: Component[Voigt] | Component[Freeform]) -> Place:
+        h_ppm = self.plane.direct.ppm(peak.direct.values[FREQUENCY] / TURN)
+        return Place(h_ppm, self.plane.indirect.ppm(peak.indirect.values[FREQUENCY] / TURN), True)
 
     def _component(self, place: Place, owner: int | None) -> Component[Voigt]:
         """A peak of no volume yet, with the priors of a small molecule in solution."""

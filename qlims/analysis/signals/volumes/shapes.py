@@ -20,9 +20,14 @@ import numpy as np
 from qlims.analysis.acquisition import Complexes, Reals
 
 FREQUENCY, PHASE, RATE, SPREAD = range(4)
+# A line may be as broad as the data ask, but not turn or grow so as to stand in for another.
+_LOWEST_SCORES = np.array([-np.inf, -3.0, -2.5, -2.5])
+_HIGHEST_SCORES = np.array([np.inf, 3.0, np.inf, np.inf])
 _COMB_REACH = 4.5
 _MOST_DEPARTURES = 24
 _LEAST_WIDTH_HZ = 2.5
+# Couplings split a line evenly, so departures that skew it are expected to be smaller.
+_SKEW = 0.2
 _FIELD_SPREAD_HZ = 3.0
 
 
@@ -52,7 +57,11 @@ class Voigt:
         last_s = self.axis.time_s.max()
         lowest = np.array([-np.inf, -np.inf, -1 / last_s, -2 / last_s**2])
         scores = np.maximum(self.scores + step, (lowest - self.expected) / self.spreads)
-        return replace(self, scores=scores)
+        return replace(self, scores=np.clip(scores, _LOWEST_SCORES, _HIGHEST_SCORES))
+
+    def narrowed(self) -> "Voigt":
+        """The line at its place, with the phase and width that were expected."""
+        return replace(self, scores=self.scores * (np.arange(len(self.scores)) == FREQUENCY))
 
     def decay(self) -> Complexes:
         frequency, phase, rate, spread = self.values
@@ -175,7 +184,8 @@ def _comb(teeth: Reals, angles: Reals) -> Complexes:
     lines[1:] = np.exp(1j * (teeth[1] - teeth[0]) * angles)
     lines = roots * np.cumprod(lines, axis=0)
     moments = np.linalg.qr(roots * np.vander(teeth, 3))[0]
-    return np.asarray(lines - moments @ (moments.T @ lines))
+    lines -= moments @ (moments.T @ lines)
+    return np.asarray(lines.real + 1j * _SKEW * lines.imag)
 
 
 Decay = TypeVar("Decay", Voigt, Freeform, Fixed)

@@ -16,6 +16,8 @@ from qlims.analysis.acquisition import Reals
 from qlims.analysis.signals.volumes.shapes import Component
 
 _SETTLED = 0.3
+_MOST_FAILURES = 4
+_CANCELLING = 0.5
 # Peaks that coincide would leave the normal matrix singular.
 _VOLUME_RIDGE = 1e-9
 
@@ -103,6 +105,15 @@ class State:
         norms = np.linalg.norm(self.profiles, axis=1) * np.linalg.norm(self.modulations, axis=1)
         return np.asarray(np.abs(self.volumes) * norms)
 
+    @property
+    def cancelling(self) -> np.ndarray:
+        """Which components do little but undo another."""
+        products = (self.modulations @ self.modulations.T) * (self.profiles @ self.profiles.T)
+        products *= np.outer(self.volumes, self.volumes)
+        sizes = np.sqrt(products.diagonal()) + 1e-300
+        opposed = products / sizes / sizes[:, None] < -_CANCELLING
+        return np.asarray((opposed & (sizes[:, None] > 0.1 * sizes)).any(axis=1))
+
     def step(self, damping: float) -> tuple[Reals, float]:
         """The Levenberg-Marquardt step, and the fall in cost that it promises."""
         step = _solve(self._normal[0], self._gradient[:, None], damping)[:, 0]
@@ -139,22 +150,44 @@ class State:
         unit = self.profiles / np.linalg.norm(self.profiles, axis=1, keepdims=True)
         crowding = float(np.median(np.sum((unit @ unit.T) ** 2, axis=1)))
         dof = max(len(self.residual) - 2 * crowding, len(self.residual) / 2)
-        noise = self._products(self._factors[2] @ self.residual.T) / dof
-        return np.asarray(gains.T @ (noise + np.diag(priors)) @ gains)
+        down, in_down, across, in_across, scales = self._factors
+        seen = across @ self.residual.T
+        pooled = gains.T @ self._products(seen) @ gains / dof
+        # t1 noise grows with the signal, so the first rows, which weigh most, have more of it.
+        effects = (gains.T * scales) @ (down[in_down] * seen[in_across])
+        by_row = np.sum(effects**2, axis=1) * len(self.residual) / dof
+        uneven = np.maximum(by_row - pooled.diagonal(), 0.0)
+        return np.asarray(pooled + np.diag(uneven) + (gains.T * priors) @ gains)
 
 
 def settle(state: State, rounds: int, tolerance: float, damping: float) -> State:
     """Step until the cost falls by less than `tolerance` of itself, or by less than noise does."""
-    for _ in range(rounds):
+    failures = 0
+    while rounds and failures < _MOST_FAILURES:
         step, promised = state.step(damping)
         if promised < max(_SETTLED, tolerance * state.cost):
             break
         trial = state.moved(step)
         if trial.cost < state.cost:
-            state, damping = trial, damping / 10
+            state, damping, rounds = trial, damping / 5, rounds - 1
         else:
-            damping = max(damping * 30, 1e-5)
+            damping, failures = max(damping * 20, 1e-4), failures + 1
     return state
+
+
+def reweighted(state: State, thermal: Observed, sharing: float, crudeness: float) -> State:
+    """Trust columns less where t1 noise or unmodelled signal adds to the thermal noise.
+
+    Without this, the misfit of a strong peak would overrule the priors of its weak neighbours.
+    `sharing` is how much `thermal` overstates the noise, since its columns are not independent.
+    `crudeness` is a share of the signal that counts as noise too.
+    """
+    left = np.mean((state.residual * state.observed.noise / thermal.noise) ** 2, axis=0)
+    power = left * sharing**2 + crudeness**2 * np.mean(thermal.weighted**2, axis=0)
+    bell = np.hanning(11)
+    smooth = np.convolve(np.pad(power, 5, mode="edge"), bell / bell.sum(), mode="valid")
+    noise = thermal.noise * np.sqrt(np.maximum(smooth - 0.2, 1.0))
+    return State(replace(thermal, noise=noise), state.components)
 
 
 def _solve(matrix: Reals, right: Reals, damping: float) -> Reals:

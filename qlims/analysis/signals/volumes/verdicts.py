@@ -25,6 +25,7 @@ _MOST_ALIASING_DEG = 8.0
 _MOST_CORRELATION = 0.7
 _MOST_STRANGER = 0.1
 _MOST_RELATIVE_U = 0.2
+_MOST_MOVE = 0.7
 
 _PASSES = {
     "missing": "Every peak was found.",
@@ -143,7 +144,7 @@ def _drift(evidence: Evidence) -> Iterator[Check]:
         yield Check("drift", "warn", message)
     for _, result in evidence.measured():
         move = np.array([result.h_ppm - result.peak.h_ppm, result.c_ppm - result.peak.c_ppm])
-        if all(np.any(np.abs(move - drift) > 0.7 * tolerances) for drift in (common, 0)):
+        if all(np.hypot(*(move - drift) / tolerances) > _MOST_MOVE for drift in (common, 0)):
             message = (
                 f"{_named(result)} was found at {result.h_ppm:.3f}/{result.c_ppm:.2f} ppm. "
                 "Check that it is the same peak."
