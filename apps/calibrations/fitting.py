@@ -118,7 +118,10 @@ def _limits(
     """The limits by each method that applies, the chosen one first."""
     ways: dict[str, Callable[[], limits.DetectionLimits]] = {}
     if isinstance(response, Regression):
-        ways[LimitMethod.SIGMA] = lambda: limits.by_sigma_and_slope(response.fit)
+        lowest = min(readings, key=lambda one: one.x.value)
+        # A few points can lie closer to their line than their spectra's noise allows.
+        sigma = max(response.scatter(lowest.x.value)[0], lowest.y.u if lowest.spectra else 0.0)
+        ways[LimitMethod.SIGMA] = lambda: limits.by_sigma_and_slope(response.fit, sigma)
         ways[LimitMethod.DIN] = lambda: limits.by_din_32645(response.fit)
     if seen := [(one.x.value, one.snr) for one in readings if one.snr and one.x.value > 0]:
         ways[LimitMethod.SNR] = lambda: limits.by_signal_to_noise(*min(seen))
@@ -162,3 +165,12 @@ def _checks(calibration: Calibration) -> Iterator[Check]:
         if check.code == "stated-reference":
             check = replace(check, message="Levels are as stated, and rest on no weighing.")
         yield check
+    stated = any(row.x is not None for row in calibration.rows) or any(
+        check.code == "stated-reference" for _, checks in of_tubes for check in checks
+    )
+    if stated and calibration.shared_u_percent is None and calibration.rows[1:]:
+        message = (
+            "An error that all the stated levels share, as that of one stock, does not show in "
+            "the fit. Edit the calibration to give its uncertainty, or 0 if there is none."
+        )
+        yield Check("shared-levels", "warn", message)

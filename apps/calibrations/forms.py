@@ -5,7 +5,7 @@ from django import forms
 
 from apps.calibrations import entry, services
 from apps.calibrations.models import Calibration, Point
-from apps.calibrations.types import TYPES
+from apps.calibrations.types import TYPES, shape_choices
 from apps.core import files
 from apps.core.access import Actor
 from apps.core.context import writing
@@ -132,6 +132,10 @@ class CalibrationForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if "shape" in self.fields:
+            shapes = shape_choices() if self.is_new else self.instance.behaviour.shapes.items()
+            shape: Any = self.fields["shape"]
+            shape.choices, shape.help_text = [("", "The usual one for the method"), *shapes], ""
         kinds = {one.setup_model: 0 for one in TYPES.values() if one.setup_model}
         setups = [one for kind in kinds for one in records_of(kind).order_by("-pk")[:MAX_CHOICES]]
         if "setup" in self.fields:
@@ -146,13 +150,14 @@ class NewCalibrationForm(CalibrationForm, PointSources):
         "uploads": "A series of spectra",
         "datasets": "Or data sets on record",
         "table": "Or a table",
-        "weighting": "Weights, limits and shared uncertainty",
+        "weighting": "Weights, limits and scatter",
         "valid_from": "Scope",
     }
     optional_groups = tuple(groups.values())[1:]
     field_order = [
         *("name", "method", "shape", "spectrometer", "replaces", "setup"),
-        *PointSources.base_fields,
+        *("uploads", "levels", "level_u_percent", "shared_u_percent"),
+        *("datasets", "reference_method", "references", "table", "table_file"),
     ]
 
     replaces = RecordField(

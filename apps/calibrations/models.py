@@ -1,6 +1,7 @@
 """Calibrations, their points, and the curves that are fitted to them."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -23,10 +24,10 @@ from apps.methods.models import Method
 from apps.reviews.models import Reviewed, State
 from apps.spectra.models import Evaluation
 from qlims.analysis.checks import Check
-from qlims.analysis.metrology.budget import value_of
-from qlims.analysis.metrology.inputs import Draw, Input, Number
+from qlims.analysis.metrology.budget import nominal, value_of
+from qlims.analysis.metrology.inputs import Draw, Input, Model, Number
 from qlims.analysis.metrology.limits import DetectionLimits
-from qlims.analysis.metrology.pooling import SCATTER_GROUP
+from qlims.analysis.metrology.pooling import AREA_GROUP, SCATTER_GROUP
 from qlims.errors import InputError
 
 _PERCENT = [MinValueValidator(0), MaxValueValidator(50)]
@@ -55,6 +56,7 @@ class Calibration(Reviewed):
 
     prefix = "CAL"
     outlives_replacement = True
+    unlisted_fields = ("findings", "input_digest")
 
     name = models.CharField(max_length=200)
     method = models.ForeignKey(Method, models.PROTECT, related_name="calibrations")
@@ -291,6 +293,7 @@ class Curve(OnCurve, Part):
     """
 
     owner_field = "calibration"
+    unlisted_fields = ("fit", "readings", "limits")
 
     calibration = models.ForeignKey(Calibration, models.PROTECT, related_name="curves")
     fit = models.JSONField(editable=False)
@@ -298,6 +301,9 @@ class Curve(OnCurve, Part):
     limits = models.JSONField(default=list, blank=True, editable=False)
     low = models.FloatField("range from")
     high = models.FloatField("range to")
+
+    class Meta(Part.Meta):
+        pass
 
     def __str__(self) -> str:
         return f"{self.compound.name} {self.site}".strip()
@@ -317,21 +323,37 @@ class Curve(OnCurve, Part):
     def parameters(self, draw: Draw) -> list[Number]:
         return self.response.parameters(draw, self.key)
 
+    def _further_scatter(self, y: float) -> tuple[float, float]:
+        """What points at that y scatter beyond their own uncertainty, with its dof."""
+        x = self.response.find_x(y)
+        found, dof = self.response.scatter(x)
+        counted = sorted((one["x"], one["u_y"]) for one in self.readings if not one["exclusion"])
+        own = float(np.interp(x, *np.array(counted).T))
+        return math.sqrt(max(found**2 - own**2, 0.0)), dof
+
+    def read(self, draw: Draw, y: Model, tube: str) -> Number:
+        """As `x_of`, from the model of y, which gives the right degrees of freedom as well."""
+        further, dof = self._further_scatter(nominal(y))
+
+        # The areas and the further scatter add up to the points' scatter, and are no surer than it.
+        def as_scatter(source: Input) -> Number:
+            is_part = further and source.group in (AREA_GROUP, SCATTER_GROUP) and source.dof > dof
+            return draw(replace(source, dof=dof, ensemble=self.key) if is_part else source)
+
+        return self.x_of(draw, y(as_scatter), tube)
+
     def x_of(self, draw: Draw, y: Number, tube: str) -> Number:
         """The x behind a sample's y, which brings its own uncertainty.
 
         What the points scatter beyond theirs is added once for each `tube`, the number of a
         preparation, so that more spectra of it do not shrink that part.
         """
-        x = self.response.find_x(value_of(y))
-        found, dof = self.response.scatter(x)
-        counted = sorted((one["x"], one["u_y"]) for one in self.readings if not one["exclusion"])
-        own = float(np.interp(x, *np.array(counted).T))
+        further, dof = self._further_scatter(value_of(y))
         scatter = Input(
             f"{self.key}:scatter:{tube}",
             f"Scatter about the curve, for {tube}",
             0.0,
-            math.sqrt(max(found**2 - own**2, 0.0)),
+            further,
             dof=dof,
             group=SCATTER_GROUP,
             ensemble=self.key,

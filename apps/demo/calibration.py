@@ -25,6 +25,7 @@ from apps.standards.models import Stock
 from qlims.analysis.metrology.budget import nominal
 from qlims.analysis.simulation.spectra import Experiment, Signal, simulate
 
+ACETATE = "Sodium acetate"
 METHOD = "Acetate by external calibration"
 ALIQUOTS = ("100 µL", "250 µL", "500 µL", "750 µL", "1000 µL")
 T1_S = 5.0
@@ -32,7 +33,7 @@ TUBE_SCATTER = 0.003
 
 
 def acetate(actor: Actor) -> Compound:
-    return bench.compound(actor, "Sodium acetate", "C2H3NaO2", cas="127-09-3")
+    return bench.compound(actor, ACETATE, "C2H3NaO2", cas="127-09-3")
 
 
 def method(actor: Actor, name: str = METHOD, **fields: Any) -> Method:
@@ -60,6 +61,11 @@ def spectrum(millimolar: float, seed: int, tube: float = TUBE_SCATTER, **setting
     }
     signal = Signal(1.90, amount, (), 1.3, 127.0, T1_S)
     return upload_of(simulate([signal], Experiment(**defaults | settings), seed), f"acetate-{seed}")
+
+
+def _next_seed() -> int:
+    """Another one for each tube, and the same in every run."""
+    return 1000 + Preparation.objects.filter(sample__compound__name=ACETATE).count()
 
 
 def stock(actor: Actor) -> Stock:
@@ -96,7 +102,7 @@ def standards(
     evaluations = []
     for aliquot in aliquots:
         tube = dilution(actor, of, aliquot)
-        upload = spectrum(response * level_of(tube), 1000 + tube.pk)
+        upload = spectrum(response * level_of(tube), _next_seed())
         dataset = register_dataset(actor, upload, tube, bench.spectrometer(actor))
         evaluations.append(evaluate(actor, dataset, method(actor)))
     return evaluations
@@ -112,7 +118,7 @@ def calibration(actor: Actor, of: Stock | None = None, **fields: Any) -> Calibra
 def result(actor: Actor, name: str, millimolar: float, **settings: Any) -> Measurement:
     """A draft result for a sample of that true concentration."""
     tube = record_preparation(actor, bench.sample(actor, name, acetate(actor)), solvent="D2O")
-    upload = spectrum(millimolar, 1000 + tube.pk, **settings)
+    upload = spectrum(millimolar, _next_seed(), **settings)
     return measure_uploads(actor, tube, [upload], method(actor), bench.spectrometer(actor))
 
 

@@ -44,7 +44,7 @@ def determination(
 ) -> Evaluation:
     """One preparation, with its spectrum evaluated."""
     tube = bench.preparation(actor, sample, lot=standard, sample_mass=f"{mass_mg:.3f} mg")
-    upload = assay.spectrum_of(tube, purity, 10 * tube.pk, **_NARROW | settings)
+    upload = assay.spectrum_of(tube, purity, round(1000 * mass_mg), **_NARROW | settings)
     return evaluate(actor, register_dataset(actor, upload, tube, spectrometer), assay.method(actor))
 
 

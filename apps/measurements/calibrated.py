@@ -5,6 +5,7 @@ from functools import partial
 from statistics import fmean
 
 from apps.calibrations import scope
+from apps.calibrations.external import PULCON
 from apps.calibrations.models import Calibration
 from apps.calibrations.services import choose
 from apps.core.errors import Refusal
@@ -20,6 +21,8 @@ from qlims.analysis.metrology.budget import Estimate, nominal
 from qlims.analysis.metrology.inputs import Draw, Number
 from qlims.analysis.metrology.rounding import format_significant
 from qlims.errors import InputError
+
+PULSE_TOLERANCE = 0.02
 
 
 def calibration_of(measurement: Measurement) -> Calibration:
@@ -48,8 +51,8 @@ class Calibrated(Kind):
     ) -> Number:
         """The value on the calibration's x axis that one spectrum gives."""
         calibration = calibration_of(measurement)
-        y = calibration.y(evaluation, target, draw)
-        return calibration.curve(target).x_of(draw, y, evaluation.prepared.number)
+        y = partial(calibration.y, evaluation, target)
+        return calibration.curve(target).read(draw, y, evaluation.prepared.number)
 
     def from_x(
         self,
@@ -131,6 +134,11 @@ class Calibrated(Kind):
         return found
 
 
+def _pulses_us(evaluations: Sequence[Evaluation]) -> list[float]:
+    stated = (one.dataset.parameters.get("pulse_90_us") for one in evaluations if one.dataset)
+    return list(filter(None, stated))
+
+
 class ExternalCalibration(Calibrated):
     """x is the concentration in the tube, in mM."""
 
@@ -160,3 +168,16 @@ class ExternalCalibration(Calibrated):
         if measurand == "mass-concentration" and not is_diluted:
             return mass_concentration(x, target.compound.molar_mass(draw))
         return from_amount(measurement, tube, target, x * tube.final_ml(draw) / 1000, draw)
+
+    def checks(self, measurement: Measurement) -> Sequence[Check]:
+        """Also the probe's loading: a longer 90° pulse means as much less signal."""
+        found, calibration = list(super().checks(measurement)), calibration_of(measurement)
+        own, usual = _pulses_us(measurement.evaluations), _pulses_us(calibration.evaluations)
+        change = fmean(own) / fmean(usual) - 1 if own and usual else 0.0
+        if calibration.shape != PULCON and abs(change) > PULSE_TOLERANCE:
+            message = (
+                f"The 90° pulse differs by {100 * change:+.1f} % from the calibration's, "
+                "and the result may be off by as much. Match the standards' salt, or use PULCON."
+            )
+            found.append(Check("pulse-length", "warn", message, change, PULSE_TOLERANCE))
+        return found

@@ -10,7 +10,7 @@ from apps.reviews.models import Decision, Meaning
 from apps.validations.characteristics import JUDGES
 from apps.validations.evidence import Determination, Evidence
 from apps.validations.gathering import gather
-from apps.validations.models import Outcome, Status, Study
+from apps.validations.models import Role, Status, Study, StudyOutcome
 from qlims import __version__
 from qlims.analysis.checks import Check
 from qlims.analysis.metrology.diagnostics import diagnose
@@ -21,7 +21,7 @@ EVIDENCE_FORMAT = 1
 def assess_and_store(study: Study) -> None:
     protocol, analytes = study.protocol, gather(study)
     outcomes = [
-        Outcome(
+        StudyOutcome(
             characteristic=characteristic,
             analyte=evidence.analyte,
             status=finding.status,
@@ -42,7 +42,7 @@ def assess_and_store(study: Study) -> None:
     study.save()
 
 
-def _checks(study: Study, outcomes: Sequence[Outcome]) -> Iterator[Check]:
+def _checks(study: Study, outcomes: Sequence[StudyOutcome]) -> Iterator[Check]:
     for status, words in ((Status.FAIL, "These fail"), (Status.MISSING, "These lack data")):
         names = {one.get_characteristic_display(): 0 for one in outcomes if one.status == status}
         if names:
@@ -51,7 +51,10 @@ def _checks(study: Study, outcomes: Sequence[Outcome]) -> Iterator[Check]:
         yield Check("validation", "pass", f"Every criterion of {study.protocol.number} is met.")
     counted = [row.measurement for row in study.rows if not row.exclusion]
     beneath = [*counted, *filter(None, [study.calibration])]
-    if failed := [one.number for one in beneath if any(c.status == "fail" for c in one.checks())]:
+    # A blank has no signal, so its checks of the signal are bound to fail.
+    blanks = [row.measurement for row in study.rows if row.role == Role.BLANK]
+    judged = [one for one in beneath if one not in blanks]
+    if failed := [one.number for one in judged if any(c.status == "fail" for c in one.checks())]:
         yield Check("failed-checks", "warn", f"A check has failed in {', '.join(failed)}.")
     approval = Decision.objects.get(record=study.protocol.number, meaning=Meaning.APPROVED)
     if earlier := [one.number for one in beneath if one.created_at < approval.at]:

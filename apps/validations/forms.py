@@ -23,6 +23,7 @@ class ProtocolForm(RecordForm):
 
     class Meta(FormMeta):
         model = Protocol
+        labels = {"least_r": "Correlation r at least"}
         fields = [f.name for f in Protocol._meta.fields if f.editable and not f.primary_key]
 
 

@@ -142,6 +142,7 @@ class Study(Reviewed):
     """Results and a calibration, judged by a protocol. `evidence` holds what its plots show."""
 
     prefix = "VS"
+    unlisted_fields = ("evidence", "findings", "input_digest")
 
     name = models.CharField(max_length=200)
     protocol = models.ForeignKey(Protocol, models.PROTECT, related_name="studies")
@@ -244,10 +245,11 @@ class Entry(Part):
             raise ValidationError({"condition": "Say what was varied, and to what."})
 
 
-class Outcome(Part):
+class StudyOutcome(Part):
     """How one characteristic came out for one analyte. `value` is its main figure."""
 
     owner_field = "study"
+    unlisted_fields = ("finding", "value")
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="outcomes")
     characteristic = models.CharField(max_length=24, choices=Characteristic, editable=False)
@@ -255,6 +257,9 @@ class Outcome(Part):
     status = models.CharField(max_length=8, choices=Status, editable=False)
     finding = models.TextField(editable=False)
     value = models.FloatField(null=True, blank=True, editable=False)
+
+    class Meta(Part.Meta):
+        verbose_name = "outcome"
 
     def __str__(self) -> str:
         return f"{self.get_characteristic_display()}: {self.finding}"

@@ -7,7 +7,7 @@ from apps.calibrations.pages.figures import figure
 from apps.core import display
 from apps.validations import plots
 from apps.validations.criteria import criteria
-from apps.validations.models import Characteristic, Outcome, Protocol, Status, Study
+from apps.validations.models import Characteristic, Protocol, Status, Study, StudyOutcome
 from qlims.analysis.metrology.rounding import format_result
 from qlims.blocks import Answer, Block, Cell, Checks, Section, Table, Text
 
@@ -49,7 +49,7 @@ def study_sections(study: Study) -> list[Section]:
     return [section for section in sections if section.blocks]
 
 
-def _verdict(study: Study, outcomes: Sequence[Outcome]) -> Section:
+def _verdict(study: Study, outcomes: Sequence[StudyOutcome]) -> Section:
     protocol = study.protocol
 
     def names(status: Status) -> list[str]:
@@ -70,7 +70,7 @@ def _verdict(study: Study, outcomes: Sequence[Outcome]) -> Section:
     return Section("Verdict", [*blocks, facts, *_not_asked(protocol)])
 
 
-def _outcomes(study: Study, outcomes: Sequence[Outcome], analyte: str) -> Section:
+def _outcomes(study: Study, outcomes: Sequence[StudyOutcome], analyte: str) -> Section:
     words = criteria(study.protocol)
     rows: list[list[Cell]] = [
         [one.get_characteristic_display(), one.badge, one.finding, words[one.characteristic]]
@@ -115,6 +115,10 @@ def _levels(analytes: Sequence[dict[str, Any]]) -> list[Table]:
     return [Table(headings, rows, range(1, 5))] if rows else []
 
 
+def _shown(value_and_U: Sequence[float], unit: str) -> str:
+    return format_result(value_and_U[0], value_and_U[1], unit)
+
+
 def _comparison(study: Study, analytes: Sequence[dict[str, Any]]) -> Section:
     protocol, clouds = study.protocol, plots.paired_clouds(analytes)
     if not clouds:
@@ -123,7 +127,7 @@ def _comparison(study: Study, analytes: Sequence[dict[str, Any]]) -> Section:
     measured = plots.against(clouds, "By the second method", "By this method", unit)
     rows = [
         [one["analyte"], pair["sample"]]
-        + [format_result(*pair[side], unit) for side in ("first", "second")]
+        + [_shown(pair[side], unit) for side in ("first", "second")]
         for one in analytes
         for pair in one["pairs"]
     ]
@@ -143,8 +147,8 @@ def _determinations(analyte: dict[str, Any]) -> Section:
             row["preparation"] + " (calibrates)" * row["calibrates"],
             row["result"],
             row["run"],
-            format_result(*row["reference"], unit) if row["reference"] else "",
-            format_result(*row["found"], unit),
+            _shown(row["reference"], unit) if row["reference"] else "",
+            _shown(row["found"], unit),
             "" if row["en"] is None else f"{row['en']:.2f}",
         ]
         for row in analyte["determinations"]

@@ -191,6 +191,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
+                "ordering": ["id"],
                 "abstract": False,
             },
         ),

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from django.urls import reverse
 
 from apps.calibrations.models import Curve
 from apps.calibrations.pages.figures import correlation, figure, with_u
 from apps.calibrations.responses import Regression
 from apps.core.numbers import parse_number
+from qlims.analysis.metrology.budget import propagate
 from qlims.analysis.metrology.rounding import format_result
 from qlims.blocks import Badge, Block, Cell, Facts, Link, Plot, Section, Series, Table
+from qlims.errors import InputError
 
 _STEPS = 60
 _K = 2
@@ -90,6 +93,7 @@ def residual_plot(curve: Curve) -> Plot:
 def _figures(curve: Curve) -> Facts:
     response, unit = curve.response, curve.calibration.behaviour.x_unit
     rows = [(f"{name.capitalize()} ± U", with_u(one)) for name, one in response.estimates.items()]
+    rows += _contribution(curve)
     if not isinstance(response, Regression):
         return Facts(rows)
     fit, found = response.fit, response.diagnostics
@@ -105,6 +109,18 @@ def _figures(curve: Curve) -> Facts:
     ]
     shape = [check.message for check in response.checks() if check.code == "lack-of-fit"]
     return Facts([*rows, *(("Lack of fit", message) for message in shape)])
+
+
+def _contribution(curve: Curve) -> list[tuple[str, str]]:
+    """What no number of replicates removes from a result: the fit, and what the levels share."""
+    levels, response = _column(_split(curve)[0], "x"), curve.response
+    y = float(response.at((min(levels) + max(levels)) / 2))
+    try:
+        x = propagate(lambda draw: response.inverse(draw, curve.key, y))
+    except InputError:
+        return []
+    shown = with_u(x, curve.calibration.behaviour.x_unit)
+    return [("Its part in a result, with what the levels share", shown)]
 
 
 def _limits(curve: Curve) -> list[Table]:
@@ -124,7 +140,9 @@ def _limits(curve: Curve) -> list[Table]:
 def _label(reading: dict[str, Any]) -> Cell:
     text = reading["label"] + (f" ({reading['spectra']} spectra)" if reading["spectra"] > 1 else "")
     parsed = parse_number(reading["record"])
-    return Link(text, parsed[0](pk=parsed[1]).get_absolute_url()) if parsed else text
+    if parsed is None:
+        return text
+    return Link(text, reverse(f"{parsed[0]._meta.model_name}-detail", args=[parsed[1]]))
 
 
 def _value(value: float, u: float) -> str:

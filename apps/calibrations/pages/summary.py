@@ -8,6 +8,8 @@ from apps.calibrations.pages.figures import correlation, figure, quantification_
 from apps.calibrations.responses import Regression
 from apps.core import display
 from apps.core.lineage import sources
+from apps.equipment.models import Volume
+from apps.samples.models import Preparation
 from apps.spectra.models import Dataset, Evaluation
 from qlims.analysis.metrology.budget import propagate
 from qlims.analysis.metrology.comparison import difference
@@ -42,7 +44,7 @@ def answer_section(calibration: Calibration) -> Section:
     if len(curves) == 1:
         r, limit = _r(curves[0]), quantification_limit(curves[0])
         details = [f"range {span(curves[0])}", r and f"r = {r}", limit and f"LOQ {limit}"]
-        detail = "; ".join(["U for 95 % coverage", *filter(None, details)])
+        detail = "; ".join(["U of the fit, for 95 %", *filter(None, details)])
         blocks = [Answer(f"{name.capitalize()} for {curves[0]}", value, detail, verdict)]
     else:
         columns = {
@@ -153,8 +155,9 @@ def traceability_section(calibration: Calibration) -> Section:
     kinds: dict[str, list[str]] = {}
     for record in sources(calibration):
         if not isinstance(record, Evaluation):
-            brief = isinstance(record, Dataset) or (record.is_work and not hasattr(record, "state"))
+            brief = isinstance(record, Dataset | Preparation | Volume)
             name = str(record._meta.verbose_name_plural).capitalize()
             kinds.setdefault(name, []).append(record.number if brief else str(record))
     rows = [(name, "; ".join(records)) for name, records in kinds.items()]
-    return Section("Traceability", [Facts([*rows, ("Software", calibration.software)])])
+    table = Table(["Rests on", "Records"], [*rows, ("Software", calibration.software)])
+    return Section("Traceability", [table])

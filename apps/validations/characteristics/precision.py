@@ -29,10 +29,9 @@ def _pooled(variances: Sequence[tuple[float, int]]) -> float:
 def _lacking(protocol: Protocol, dof: int, how: str) -> Finding | None:
     if dof >= protocol.preparations - 1:
         return None
-    return missing(
-        f"It lacks replicates: {count(protocol.preparations - 1 - dof, 'more preparation')} "
-        f"{how}{'' if dof else ', beside the first'}."
-    )
+    more = count(protocol.preparations - 1 - dof, "more preparation")
+    needed = more if dof else count(protocol.preparations, "preparation")
+    return missing(f"It lacks replicates: measure {needed} {how}.")
 
 
 def repeatability(protocol: Protocol, evidence: Evidence) -> Finding:

@@ -8,7 +8,10 @@ from django.core.exceptions import ValidationError
 
 from apps.calibrations import services
 from apps.calibrations.entry import record_series
+from apps.calibrations.fitting import _curve
 from apps.calibrations.models import Calibration, Point
+from apps.calibrations.responses import Reading, Regression
+from apps.calibrations.types import TYPES, CalibrationType
 from apps.core.services import change_record, create_record
 from apps.demo import bench
 from apps.demo import calibration as case
@@ -16,14 +19,19 @@ from apps.measurements.services import measure_uploads
 from apps.methods.models import Method, MethodSignal
 from apps.reviews import workflow
 from apps.samples.services import record_preparation
+from apps.spectra.models import Evaluation
 from apps.spectra.services import evaluate, register_dataset
-from qlims.analysis.metrology.budget import propagate
+from qlims.analysis.metrology.budget import covariance, propagate
+from qlims.analysis.metrology.inputs import Input
+from qlims.analysis.metrology.pooling import AREA_GROUP
 from qlims.errors import InputError
 
 
 @pytest.fixture
 def approved(staff):
-    return staff.approve(case.calibration(staff.analyst))
+    spectrometer = bench.spectrometer(staff.analyst)
+    levels = [2, 8, 14, 20]
+    return staff.approve(stated(staff.analyst, levels, spectrometer=spectrometer))
 
 
 def part_of(result, *beginnings):
@@ -39,7 +47,8 @@ def stated(actor, levels, method=None, shape="line", uploads=None, **fields):
     return services.calibrate(actor, draft, [evaluate(actor, one, method) for one in datasets])
 
 
-def test_a_result_finds_its_calibration_and_inherits_the_stock(analyst, approved, client_of):
+def test_a_result_finds_its_calibration_and_inherits_the_stock(analyst, staff, client_of):
+    approved, trace = (stop.record for stop in case.build(staff))
     measurement = case.result(analyst, "Broth", 12.4)
     result = measurement.results.get()
     assert measurement.calibration == approved
@@ -50,15 +59,17 @@ def test_a_result_finds_its_calibration_and_inherits_the_stock(analyst, approved
     assert part_of(result, approved.number) > 0
     assert not measurement.is_stale
 
-    trace, strong = (case.result(analyst, "Broth", level).results.get() for level in (1.0, 30.0))
-    assert str(trace) == "< 2.00 mM (below the calibrated range)"
+    strong = case.result(analyst, "Broth", 30.0).results.get()
+    assert str(trace.results.get()) == "< 2.00 mM (below the calibrated range)"
     assert str(strong) == "> 20.0 mM (above the calibrated range)"
-    limit = approved.fitted[0].limit
-    between = case.result(analyst, "Broth", (limit.detection + limit.quantification) / 2)
+    curve = approved.fitted[0]
+    # Three protons over 16 scans give an area of 48 for each mM.
+    level = curve.response.at((curve.limit.detection + curve.limit.quantification) / 2) / 48
+    between = case.result(analyst, "Broth", float(level))
     assert "below the LOQ" in str(between.results.get())
     assert "not detected" in str(case.result(analyst, "Blank", 0.0).results.get())
     page = client_of(analyst).get(approved.get_absolute_url()).text
-    assert all(text in page for text in ("DIN 32645", "Lack of fit", "Where it holds", "zg"))
+    assert all(text in page for text in ("σ/slope", "Lack of fit", "Where it holds", "zg"))
 
 
 def test_more_spectra_do_not_shrink_the_calibrations_part(analyst, approved):
@@ -67,7 +78,7 @@ def test_more_spectra_do_not_shrink_the_calibrations_part(analyst, approved):
     for seeds in ([1], [2, 3, 4]):
         uploads = [case.spectrum(12.0, seed, tube=0) for seed in seeds]
         result = measure_uploads(analyst, tube, uploads, approved.method).results.get()
-        parts.append(part_of(result, approved.number, "LOT-", "STK-"))
+        parts.append(part_of(result, approved.number))
     assert len(result.singles) == 4
     assert parts[1] == pytest.approx(parts[0], rel=0.01)
 
@@ -82,6 +93,8 @@ def test_data_outside_the_scope_are_refused_with_the_reason(analyst, approved):
     ):
         with pytest.raises(InputError, match=f"{approved.number} does not hold.*{reason}"):
             case.result(analyst, "Broth", 10.0, **settings)
+    salty = case.result(analyst, "Brine", 10.0, pulse_90_us=11.0)
+    assert any("90° pulse differs by +10.0 %" in check.message for check in salty.checks())
     tube = record_preparation(analyst, bench.sample(analyst))
     other = bench.spectrometer(analyst, "Spectrometer B")
     with pytest.raises(InputError, match=r"spectrometer is .*Spectrometer B"):
@@ -129,7 +142,7 @@ def test_an_outlier_is_suspect_and_stays_visible_once_excluded(analyst, client_o
 
 def test_qa_sees_it_beside_the_one_that_it_replaces(staff, approved, client_of):
     analyst = staff.analyst
-    weaker = case.standards(analyst, case.stock(analyst), response=0.95)
+    weaker = case.standards(analyst, case.stock(analyst), case.ALIQUOTS[1:], response=0.95)
     draft = Calibration(name="After the probe's repair", method=approved.method)
     new = services.calibrate(analyst, draft, weaker, replaces=approved)
     page = client_of(staff.qa).get(new.get_absolute_url()).text
@@ -209,12 +222,8 @@ def test_a_diluted_sample_is_reported_at_its_own_strength(analyst, approved):
     assert abs(result.value - 800) < result.U
 
 
-@pytest.mark.parametrize("weighting", ["none", "u-y", "u-x-y"])
+@pytest.mark.parametrize("weighting", ["none", "u-x-y"])
 def test_intervals_cover_the_truth_when_tubes_scatter_more_than_areas(analyst, weighting):
-    from apps.calibrations.fitting import _curve
-    from apps.calibrations.responses import Reading, Regression
-    from qlims.analysis.metrology.inputs import Input
-
     calibration = Calibration(pk=1, method=case.method(analyst), shape="line")
     target, random, hits = (
         calibration.method.behaviour.targets(calibration.method)[0],
@@ -233,8 +242,8 @@ def test_intervals_cover_the_truth_when_tubes_scatter_more_than_areas(analyst, w
             Reading("", known(f"x{x}", x, 0.002), known(f"y{x}", area(x), 1)) for x in range(1, 7)
         ]
         curve = _curve(calibration, target, Regression.of(readings, "line", weighting), readings)
-        curve.calibration, y = calibration, Input("y", "y", area(4.2), 1)
-        found = propagate(lambda draw, curve=curve, y=y: curve.x_of(draw, draw(y), "P-1"))
+        curve.calibration, y = calibration, Input("y", "y", area(4.2), 1, group=AREA_GROUP)
+        found = propagate(lambda draw, curve=curve, y=y: curve.read(draw, lambda d: d(y), "P-1"))
         hits += abs(found.value - 4.2) <= found.U
     assert 0.90 <= hits / 200 <= 0.99
 
@@ -244,8 +253,43 @@ def test_limits_that_cannot_apply_are_refused(analyst):
         stated(analyst, [2, 10, 20], shape="origin", limit_method="din")
 
 
-def test_the_demo_case(staff):
-    calibration, trace = (stop.record for stop in case.build(staff))
-    assert calibration.state == "approved"
-    assert calibration.simulated
-    assert trace.results.get().qualifier
+def test_paired_spectra_give_a_factor_for_each_analyte_and_keep_them_correlated(
+    analyst, client_of, monkeypatch
+):
+    first, second, standard = (
+        bench.compound(analyst, name, "C2H4O2") for name in ("First", "Second", "Third")
+    )
+
+    class Paired(CalibrationType):
+        shapes, paired, x_name, y_name = {"factor": "Factor"}, True, "Slow ratio", "Fast ratio"
+
+        def y(self, calibration, evaluation, target, draw):
+            own = evaluation.per_nucleus(draw, target.compound)
+            return own / evaluation.per_nucleus(draw, standard)
+
+        paired_x = y
+
+    monkeypatch.setitem(TYPES, "internal-standard", Paired())
+    tube, other = (record_preparation(analyst, bench.sample(analyst)) for _ in range(2))
+
+    def evaluation(name, areas, of=tube):
+        signals = [
+            MethodSignal(compound=compound, from_ppm=shift, to_ppm=shift + 0.5, nuclei=1)
+            for shift, compound in enumerate((first, second, standard))
+        ]
+        recipe = Method(name=name, measurand="molar-ratio", standard=standard)
+        method = create_record(analyst, recipe, signals=signals)
+        typed = [[area, 0.01 * area] for area in areas]
+        return create_record(analyst, Evaluation(method=method, preparation=of, typed_areas=typed))
+
+    fast, slow = evaluation("Fast", (0.3, 0.8, 1)), evaluation("Slow", (0.6, 1.0, 1))
+    draft = Calibration(name="Factors", method=fast.method)
+    with pytest.raises(InputError, match="No reference spectrum is of"):
+        services.calibrate(analyst, draft, [fast], [evaluation("Astray", (1, 1, 1), other)])
+    calibration = services.calibrate(analyst, draft, [fast], [slow])
+    a, b = (curve.response.factor for curve in calibration.fitted)
+    # Each factor rests on four areas known to 1 %, two of which are the standard's.
+    assert (a.value, b.value, a.u) == pytest.approx((0.5, 0.8, 0.01))
+    assert covariance(a, b) / (a.u * b.u) == pytest.approx(0.5)
+    assert all(part.input.key.startswith(calibration.number) for part in a.components)
+    assert "Curve of Second" in client_of(analyst).get(calibration.get_absolute_url()).text
