@@ -74,7 +74,14 @@ class DateField(forms.DateField):
         if value is None or not str(value).strip():
             return None
         with as_field_error():
-            return parse_date(str(value))
+            day = parse_date(str(value))
+        _require_plausible(day)
+        return day
+
+
+def _require_plausible(day: date) -> None:
+    if not 1900 <= day.year <= 2200:
+        raise ValidationError(f"The year {day.year} cannot be right.")
 
 
 class DateTimeField(forms.DateTimeField):
@@ -89,8 +96,8 @@ class DateTimeField(forms.DateTimeField):
             with as_field_error():
                 text = f"{parse_date(day)} {clock}" if ":" in clock else f"{parse_date(text)}"
         moment: datetime | None = super().to_python(text)
-        if moment and not 1900 <= moment.year <= 2200:
-            raise ValidationError(f"The year {moment.year} cannot be right.")
+        if moment:
+            _require_plausible(moment)
         return moment
 
 
