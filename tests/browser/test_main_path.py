@@ -123,6 +123,7 @@ def test_from_a_real_fid_to_a_sealed_report(page_of, analyst, qa, auditor, share
     shown = page.locator(".answer-value span").first.inner_text()
     assert float(shown.split()[0]) == pytest.approx(99.0, rel=0.01)
     expect(page.get_by_role("heading", name="Uncertainty budget")).to_be_visible()
+    expect(page.get_by_text("taken on 2022-01-28, before its preparation")).to_be_visible()
     follow(page, "Submit to QA")
     press(page, "Submit to QA")
     expect(page.get_by_role("link", name="Review")).to_have_count(0)

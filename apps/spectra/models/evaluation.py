@@ -1,11 +1,12 @@
 """The areas that one method finds in one data set."""
 
 from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import timezone
 
 from apps.compounds.models import Compound
 from apps.core.content import content_of, digest
@@ -24,6 +25,8 @@ from qlims.analysis.signals.values import Processing, Region
 from qlims.errors import InputError
 
 DEFAULT_RELATIVE_U_T1 = 0.1
+# A preparation is often entered after its spectrum, and a spectrometer's clock names no zone.
+_LATE_ENTRY = timedelta(days=1)
 _ELSEWHERE = "The areas were integrated in other software, so qLIMS cannot judge or recompute them."
 
 
@@ -157,7 +160,17 @@ class Evaluation(Record):
 
     def checks(self) -> list[Check]:
         own = [Check(**finding) for finding in self.findings]
-        return [*own, *self.dataset.checks()] if self.dataset else own
+        return [*own, *self.dataset.checks(), *self._check_order()] if self.dataset else own
+
+    def _check_order(self) -> list[Check]:
+        acquired, made = self.acquired_at, self.preparation and self.preparation.prepared_at
+        if not (acquired and made) or made - acquired <= _LATE_ENTRY:
+            return []
+        message = (
+            f"The spectrum was taken on {timezone.localdate(acquired)}, before its preparation on "
+            f"{timezone.localdate(made)}. Check that it is the right one, and the dates."
+        )
+        return [Check("chronology", "warn", message)]
 
     def departures(self) -> list[str]:
         """What was set by hand, in words."""
