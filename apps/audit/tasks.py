@@ -3,10 +3,10 @@
 import logging
 from dataclasses import asdict
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
-from procrastinate.contrib.django import app
 
 from apps.audit.chain import head, link_pending
 from apps.audit.checkpoints import Checkpoint, read_checkpoint
@@ -14,7 +14,9 @@ from apps.audit.models import Verification
 from apps.audit.verification import Findings, verify
 from apps.audit.verification.findings import cause_of
 from apps.core.access import Actor, require
-from apps.core.context import coming_from
+from apps.core.jobs.kinds import Outcome, Task, register_task
+from apps.core.jobs.models import Job
+from apps.core.jobs.services import start_job
 
 AT_ONCE_EVENTS = 5000
 JOINED_WITHIN = timedelta(minutes=10)
@@ -34,16 +36,26 @@ def start_verification(actor: Actor, checkpoint: Checkpoint | None = None) -> Ve
     with transaction.atomic():
         run = Verification.objects.create(started_by=actor, checkpoint=text)
         if is_long:
-            verification_job.defer(key=run.pk)
+            start_job(actor, Verify, "Verification of the audit trail", verification=run.pk)
     if not is_long:
         _carry_out(run)
     return run
 
 
-@app.task(name="audit.verify")
-def verification_job(key: int) -> None:
-    with coming_from("job"):
-        _carry_out(Verification.objects.get(pk=key))
+@register_task
+class Verify(Task):
+    name = "verify"
+    permission = "audit"
+
+    def finish(self, actor: Actor, job: Job, found: list[Any]) -> Outcome:
+        run = Verification.objects.get(pk=job.arguments["verification"])
+        run.finished_at, run.error = None, ""
+        _carry_out(run)
+        return Outcome({"valid": run.valid}, run.get_absolute_url())
+
+    def abandon(self, job: Job) -> None:
+        run = Verification.objects.filter(pk=job.arguments["verification"])
+        run.update(finished_at=job.finished_at, error=job.error)
 
 
 def _carry_out(run: Verification) -> None:

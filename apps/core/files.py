@@ -1,16 +1,17 @@
 """Stored files, addressed by their SHA-256: written once, and checked on every read."""
 
+import errno
 import hashlib
-import os
 import re
-import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from django.core.files.base import ContentFile
-from django.core.files.storage import FileSystemStorage, storages
+from django.core.files.storage import FileSystemStorage, Storage, storages
 
 from qlims.errors import InputError
+from qlims.site.private import sync_folder, write_private
 
 DIGEST = re.compile(r"[0-9a-f]{64}")
 _LAYOUT = "v1"
@@ -20,6 +21,21 @@ class DamagedFile(InputError):
     """A stored file is missing, or is not what was stored."""
 
 
+class StoreAway(OSError):
+    """The store cannot be used just now. No InputError, since it says nothing about a file."""
+
+
+@contextmanager
+def _storage() -> Iterator[Storage]:
+    try:
+        yield storages["default"]
+    except Exception as error:
+        # By name, because the S3 client is an extra that may not be installed.
+        if type(error).__module__.partition(".")[0] in ("botocore", "boto3", "s3transfer"):
+            raise StoreAway(errno.EIO, f"The file store cannot be used: {error}") from error
+        raise
+
+
 def location(digest: str) -> str:
     return f"{_LAYOUT}/{digest[:2]}/{digest}"
 
@@ -27,8 +43,9 @@ def location(digest: str) -> str:
 def store(content: bytes) -> str:
     """Keep the bytes durably, and return their digest."""
     digest = hashlib.sha256(content).hexdigest()
-    storage = storages["default"]
-    if not storage.exists(location(digest)):
+    with _storage() as storage:
+        if storage.exists(location(digest)):
+            return digest
         if isinstance(storage, FileSystemStorage):
             _write_whole(Path(storage.path(location(digest))), content)
         else:
@@ -38,44 +55,42 @@ def store(content: bytes) -> str:
 
 def _write_whole(path: Path, content: bytes) -> None:
     # Django writes in place, so a crash would leave half a file under the name of a whole one.
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, partial = tempfile.mkstemp(dir=path.parent, suffix=".partial")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(handle)
-        Path(partial).replace(path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
-    if os.name == "posix":
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    if not path.parent.is_dir():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for folder in path.parents[1:3]:
+            sync_folder(folder)
+    write_private(path, content)
 
 
 def exists(digest: str) -> bool:
-    return bool(DIGEST.fullmatch(digest)) and storages["default"].exists(location(digest))
+    with _storage() as storage:
+        return bool(DIGEST.fullmatch(digest)) and storage.exists(location(digest))
 
 
 def stored_digests() -> Iterator[str]:
-    storage = storages["default"]
-    try:
-        folders = storage.listdir(_LAYOUT)[0]
-    except FileNotFoundError:
-        return
-    for folder in sorted(folders):
-        yield from filter(DIGEST.fullmatch, sorted(storage.listdir(f"{_LAYOUT}/{folder}")[1]))
+    with _storage() as storage:
+        try:
+            folders = storage.listdir(_LAYOUT)[0]
+        except FileNotFoundError:
+            return
+        for folder in sorted(folders):
+            yield from filter(DIGEST.fullmatch, sorted(storage.listdir(f"{_LAYOUT}/{folder}")[1]))
+
+
+def read_unchecked(digest: str) -> bytes:
+    """Whatever is stored under the digest, even if it is damaged."""
+    if not DIGEST.fullmatch(digest):
+        raise FileNotFoundError(digest)
+    with _storage() as storage, storage.open(location(digest)) as file:
+        return bytes(file.read())
 
 
 def load(digest: str, name: str = "") -> bytes:
     """The stored bytes. `name` is what an error calls the file."""
-    if not exists(digest):
-        raise DamagedFile(f"The stored file {name or digest} is missing.")
-    with storages["default"].open(location(digest)) as file:
-        content: bytes = file.read()
+    try:
+        content = read_unchecked(digest)
+    except FileNotFoundError:
+        raise DamagedFile(f"The stored file {name or digest} is missing.") from None
     if hashlib.sha256(content).hexdigest() != digest:
         raise DamagedFile(f"The stored file {name or digest} has been altered.")
     return content

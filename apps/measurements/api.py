@@ -1,7 +1,5 @@
 """Monte Carlo, replay and the effect of a corrected lot, for scripts."""
 
-from dataclasses import asdict
-
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -9,32 +7,54 @@ from rest_framework.decorators import api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.access import requires
+from apps.core.access import actor_of, requires
+from apps.core.jobs.views import accepted
 from apps.measurements.models import Measurement
-from apps.measurements.replay import replay
-from apps.measurements.views import effects_of, simulate
+from apps.measurements.tasks import MonteCarlo, Recheck, ReplayOne, replay_everything
+from apps.measurements.views import effects_of
 from apps.standards.models import Lot
 
+_AS_JOB = extend_schema(methods=["POST"], request=None, responses={202: OpenApiTypes.OBJECT})
+_AT_ONCE = extend_schema(methods=["GET"], responses=OpenApiTypes.OBJECT)
 
-@extend_schema(responses=OpenApiTypes.OBJECT)
-@api_view(["GET"])
+
+def _recheck(request: Request, pk: int, task: Recheck) -> Response:
+    measurement = get_object_or_404(Measurement, pk=pk)
+    if request.method == "POST":
+        return accepted(task.start(actor_of(request), measurement))
+    return Response(task.compute(measurement))
+
+
+@_AS_JOB
+@_AT_ONCE
+@api_view(["GET", "POST"])
 @requires("read")
 def monte_carlo(request: Request, pk: int) -> Response:
-    """Each result's shortest 95 % interval by Monte Carlo, and whether first order holds."""
-    names = ("value", "u", "low", "high", "trials", "first_order_holds")
-    results = [
-        {"analyte": result.label, **{name: getattr(run, name) for name in names}}
-        for result, run in simulate(get_object_or_404(Measurement, pk=pk))
-    ]
-    return Response({"results": results})
+    """Each result's shortest 95 % interval by Monte Carlo, and whether first order holds.
+
+    GET waits for the answer. POST starts a job, whose `outcome` it becomes.
+    """
+    return _recheck(request, pk, MonteCarlo())
 
 
-@extend_schema(responses=OpenApiTypes.OBJECT)
-@api_view(["GET"])
+@_AS_JOB
+@_AT_ONCE
+@api_view(["GET", "POST"])
 @requires("read")
 def replay_result(request: Request, pk: int) -> Response:
-    """Compute the result again from its raw files and records, and compare."""
-    return Response(asdict(replay(get_object_or_404(Measurement, pk=pk))))
+    """Compute the result again from its raw files and records, and compare.
+
+    GET waits for the answer. POST starts a job, whose `outcome` it becomes.
+    """
+    return _recheck(request, pk, ReplayOne())
+
+
+@_AS_JOB
+@api_view(["POST"])
+@requires("audit")
+def replay_all(request: Request) -> Response:
+    """Start a job that replays every result."""
+    return accepted(replay_everything(actor_of(request)))
 
 
 @extend_schema(responses=OpenApiTypes.OBJECT, parameters=[OpenApiParameter("page", int)])

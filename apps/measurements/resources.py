@@ -4,22 +4,24 @@ from typing import Any
 from apps.core import display, registry
 from apps.core.access import Actor
 from apps.core.context import writing
+from apps.core.jobs.models import Job, Status
 from apps.core.models import Record
-from apps.core.registry import Tab, register
-from apps.core.resource import Action, Column
+from apps.core.registry import MenuItem, Tab, register
+from apps.core.resource import Action, Button, Column
 from apps.measurements import forms, services
 from apps.measurements.calibrated import ExternalCalibration
 from apps.measurements.internal_standard import InternalStandard
 from apps.measurements.marking.resources import register_marking
 from apps.measurements.models import Investigation, Measurement, Result, verdict_badge
 from apps.measurements.pages import result_sections
+from apps.measurements.tasks import measure_datasets
 from apps.methods.kinds import register_kind
 from apps.methods.models import Method
 from apps.reviews.models import State
 from apps.reviews.resource import STATE, ReviewedResource
 from apps.samples.models import Preparation
 from apps.spectra.models import Dataset
-from apps.spectra.services import evaluate, register_dataset
+from apps.spectra.services import register_dataset
 from apps.spectra.uploads import Upload
 from apps.standards.models import Lot
 from qlims.blocks import Block, Cell, Section, Text
@@ -144,16 +146,24 @@ def _upload(
     spectrometer: Any = None,
     **fields: Any,
 ) -> Record:
-    if method:
-        return services.measure_uploads(actor, preparation, uploads, method, spectrometer, **fields)
     with writing(actor):
         datasets = [register_dataset(actor, one, preparation, spectrometer) for one in uploads]
-    return datasets[0]
+        return measure_datasets(actor, datasets, method, **fields) if method else datasets[0]
 
 
-def _apply_method(actor: Actor, dataset: Dataset, method: Method, **fields: Any) -> Measurement:
-    with writing(actor):
-        return services.measure(actor, [evaluate(actor, dataset, method)], **fields)
+def _apply_method(actor: Actor, dataset: Dataset, method: Method, **fields: Any) -> Record:
+    return measure_datasets(actor, [dataset], method, **fields)
+
+
+def _last_batch(record: Record, actor: Actor) -> list[Button]:
+    """The way to a preparation's newest batch, for as long as that has given no result."""
+    if not isinstance(record, Preparation):
+        return []
+    job = Job.objects.filter(subject=record.number).order_by("pk").last()
+    if job is None or job.status in (Status.DONE, Status.CANCELLED):
+        return []
+    label = "Evaluation under way" if job.is_unfinished else "Evaluation failed"
+    return [Button(label, job.get_absolute_url())]
 
 
 registry.add_action(
@@ -169,6 +179,8 @@ registry.add_action(
         refusal=lambda dataset, _: None if dataset.preparation else services.NO_PREPARATION,
     ),
 )
+registry.extra_buttons.append(_last_batch)
+registry.menu_items.append(MenuItem("Quality", 91, "Replay", "replay-all", "audit"))
 registry.tabs += [
     Tab("Monte Carlo", "monte-carlo", lambda record: isinstance(record, Measurement)),
     Tab("Replay", "replay", lambda record: isinstance(record, Measurement)),

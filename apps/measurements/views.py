@@ -1,35 +1,28 @@
 """The further pages of a result: Monte Carlo, replay, and the effect of a corrected lot."""
 
-from itertools import pairwise
 from typing import TypeVar
 
 from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from apps.core import display
-from apps.core.access import requires
+from apps.core.access import actor_of, requires
+from apps.core.jobs.views import start_page
 from apps.core.lineage import dependants
 from apps.core.models import Record
 from apps.core.numbers import find_records
 from apps.core.views.detail import heading_context, record_or_404
-from apps.measurements.calculation import mean_model
 from apps.measurements.impact import Effect, effects
-from apps.measurements.models import Measurement, Result, verdict_badge
-from apps.measurements.replay import replay
+from apps.measurements.models import Measurement, verdict_badge
+from apps.measurements.pages.rechecks import STALE
+from apps.measurements.tasks import MonteCarlo, Recheck, ReplayAll, ReplayOne, replay_everything
 from apps.standards.models import Lot
-from qlims.analysis.metrology.montecarlo import MonteCarlo, monte_carlo
-from qlims.analysis.metrology.rounding import format_significant, round_result
-from qlims.blocks import Badge, Cell, Facts, Plot, Section, Series, Span, Table, Text, Tone
+from qlims.blocks import Badge, Cell, Section, Table, Text
 
 R = TypeVar("R", bound=Record)
 
 EFFECTS_PER_PAGE = 25
-_OUTCOMES: dict[str, tuple[str, Tone]] = {
-    "identical": ("Identical", "good"),
-    "algorithm-changed": ("Different, because the algorithm has changed", "warning"),
-    "different": ("Different, with no known cause", "bad"),
-}
 
 
 def of_type(number: str, model: type[R]) -> R:
@@ -39,74 +32,41 @@ def of_type(number: str, model: type[R]) -> R:
     return record
 
 
-def simulate(measurement: Measurement) -> list[tuple[Result, MonteCarlo]]:
-    return [
-        (result, monte_carlo(mean_model(measurement, result.target)))
-        for result in measurement.results.select_related("compound")
-    ]
-
-
 @requires("read")
 def monte_carlo_page(request: HttpRequest, number: str) -> HttpResponse:
-    measurement = of_type(number, Measurement)
-    sections = [_monte_carlo_section(*pair) for pair in simulate(measurement)]
-    return render(
-        request, "core/record.html", {**heading_context(measurement), "sections": sections}
-    )
-
-
-def _monte_carlo_section(result: Result, run: MonteCarlo) -> Section:
-    first = run.first_order
-
-    def interval(low: float, high: float) -> str:
-        start, end = (round_result(each, first.U)[0] for each in (low, high))
-        return f"{start:f} to {end:f} {result.unit}"
-
-    gap = f"{format_significant(run.distance, 2)} {result.unit}"
-    verdict = (
-        Text(f"First order holds: the ends of the two intervals lie within {gap}.", "good")
-        if run.first_order_holds
-        else Text(
-            f"First order does not hold: an end is off by {gap}. Quote the trials' interval.",
-            "warning",
-        )
-    )
-    low, high = first.value - first.U, first.value + first.U
-    facts = Facts(
-        [
-            ("95 % interval, first order", interval(low, high)),
-            ("Shortest 95 % interval of the trials", interval(run.low, run.high)),
-            ("Trials (JCGM 101)", f"{run.trials:,}".replace(",", "\u202f")),
-        ]
-    )
-    middles = [(left + right) / 2 for left, right in pairwise(run.edges)]
-    histogram = Series("", middles, run.counts, "bars")
-    plot = Plot(
-        f"{result.label} ({result.unit})", "Trials", [histogram], [Span(low, high, "First order")]
-    )
-    return Section(result.label, [verdict, facts, plot])
+    return _recheck_page(request, of_type(number, Measurement), MonteCarlo())
 
 
 @requires("read")
 def replay_page(request: HttpRequest, number: str) -> HttpResponse:
-    measurement = of_type(number, Measurement)
+    return _recheck_page(request, of_type(number, Measurement), ReplayOne())
+
+
+def _recheck_page(request: HttpRequest, measurement: Measurement, task: Recheck) -> HttpResponse:
+    if request.method == "POST":
+        return redirect(task.start(actor_of(request), measurement))
+    context = heading_context(measurement)
     if measurement.is_stale:
-        verdict = Text(
-            "Its records were edited after it was calculated. Recalculate it first.", "warning"
-        )
+        context["sections"] = [Section(task.label, [Text(STALE, "warning")])]
+    elif task.takes_long(measurement):
+        invitation = f"{task.label} takes a while for this result, so it runs in the background."
+        return start_page(request, task, invitation, "Start", **context)
     else:
-        found = replay(measurement)
-        heading, tone = _OUTCOMES[found.outcome]
-        verdict = Text(f"{heading}. {found.message}", tone)
-    how = Text(
-        "qLIMS has just read the raw files again, checked them against their hashes, found the "
-        "areas anew and repeated the calculation. Nothing was overwritten."
+        context["sections"] = task.show(measurement, task.compute(measurement))
+    return render(request, "core/record.html", context)
+
+
+@requires("audit")
+def replay_all_page(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        return redirect(replay_everything(actor_of(request)))
+    invitation = (
+        "Reads every raw file again, finds the areas anew and repeats each calculation. Nothing "
+        "is overwritten, and the laboratory's daily work goes first."
     )
-    sections = [
-        Section("Replay", [verdict, how, display.facts(measurement, "software", "algorithm")])
-    ]
-    return render(
-        request, "core/record.html", {**heading_context(measurement), "sections": sections}
+    purpose = "Shows whether the stored results still follow from their raw data."
+    return start_page(
+        request, ReplayAll(), invitation, "Replay everything", title="Replay", purpose=purpose
     )
 
 

@@ -36,6 +36,7 @@ POLL_S = 0.02
 # PostgreSQL cuts paths at 1024 bytes, and adds its own names to the home's.
 MAX_HOME_BYTES = 900
 MAX_LOG_BYTES = 10_000_000
+CONNECTION_LIFE_S = 600
 
 _SETTINGS = (
     "listen_addresses=",
@@ -70,6 +71,7 @@ def database_settings(home: Home) -> dict[str, Any]:
         "USER": NAME,
         "HOST": str(sockets.short_path(EmbeddedServer(home).socket_folder)),
         "PORT": sockets.PORT,
+        "CONN_MAX_AGE": CONNECTION_LIFE_S,
         "CONN_HEALTH_CHECKS": True,
         "OPTIONS": {},
     }
@@ -81,7 +83,9 @@ def _parse_url(url: str) -> dict[str, Any]:
     # The message leaves the URL out, since it may hold a password.
     refusal = InputError("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/NAME.")
     try:
-        settings = dj_database_url.parse(url, conn_health_checks=True)
+        settings = dj_database_url.parse(
+            url, conn_max_age=CONNECTION_LIFE_S, conn_health_checks=True
+        )
     except ValueError:
         raise refusal from None
     if settings["ENGINE"] != "django.db.backends.postgresql" or not settings["NAME"]:

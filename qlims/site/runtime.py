@@ -28,8 +28,12 @@ def laboratory(home: Home | None = None, migrate: bool = True) -> Iterator[Home]
         set_up_django(home)
         stack.callback(_disconnect)
         if migrate:
-            from qlims.site.schema import migrate_if_needed
+            from qlims.site.machines import require_same_installation
+            from qlims.site.schema import connect, migrate_if_needed
 
+            connect()
+            if outside_url(home):
+                require_same_installation()
             migrate_if_needed()
         yield home
 

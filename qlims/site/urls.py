@@ -6,6 +6,9 @@ from django.conf import settings
 from django.urls import URLPattern, URLResolver, include, path
 
 from apps.core.routes import record_routes
+from qlims.site.outages import explain_outage
+
+handler500 = explain_outage
 
 urlpatterns: list[URLPattern | URLResolver] = [
     *(

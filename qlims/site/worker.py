@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from qlims.site.stopping import GLANCE_S, Stop
@@ -15,9 +16,7 @@ if TYPE_CHECKING:
     from procrastinate import App
 
 HEARTBEAT_S = 5
-STALLED_AFTER_S = 30
-SWEEP_INTERVAL_S = 10
-MAX_ATTEMPTS = 5
+SWEEP_INTERVAL_S = 5
 RESTART_AFTER_S = 5
 GRACE_S = 30
 
@@ -39,10 +38,13 @@ def run_worker(stop: Stop) -> None:
 
 
 async def _work(app: "App", stop: Stop) -> None:
+    from apps.core.jobs.queue import STALLED_AFTER_S
+
     async with app.open_async():
         worker = asyncio.create_task(
             app.run_worker_async(
                 install_signal_handlers=False,
+                delete_jobs="always",
                 update_heartbeat_interval=HEARTBEAT_S,
                 stalled_worker_timeout=STALLED_AFTER_S,
             )
@@ -51,7 +53,7 @@ async def _work(app: "App", stop: Stop) -> None:
             next_sweep = 0.0
             while not (stop.requested or worker.done()):
                 if time.monotonic() >= next_sweep:
-                    await sweep_stalled_jobs(app)
+                    await _sweep(app)
                     next_sweep = time.monotonic() + SWEEP_INTERVAL_S
                 await asyncio.wait([worker], timeout=GLANCE_S)
         finally:
@@ -62,24 +64,27 @@ async def _work(app: "App", stop: Stop) -> None:
             worker.result()
 
 
-async def sweep_stalled_jobs(app: "App") -> None:
-    """Queue again the jobs of dead workers. One that keeps killing its worker is failed."""
-    from procrastinate.exceptions import UniqueViolation
+async def _sweep(app: "App") -> None:
+    """Take their steps from dead workers, and queue whatever step is on no queue."""
+    from procrastinate.exceptions import ConnectorException
     from procrastinate.jobs import Status
 
-    jobs = app.job_manager
-    for job in await jobs.get_stalled_jobs(seconds_since_heartbeat=STALLED_AFTER_S):
-        if job.attempts + 1 >= MAX_ATTEMPTS:
-            log.error(
-                "Job %s (%s) lost its worker too often, and has failed.", job.id, job.task_name
-            )
-            await jobs.finish_job(job, Status.FAILED, delete_job=False)
-            continue
-        try:
-            await jobs.retry_job(job)
-        except UniqueViolation:
-            # The same work is already waiting, under this job's queueing lock.
-            await jobs.finish_job(job, Status.ABORTED, delete_job=False)
+    from apps.core.jobs.queue import STALLED_AFTER_S
+
+    for job in await app.job_manager.get_stalled_jobs(seconds_since_heartbeat=STALLED_AFTER_S):
+        # Another worker's sweep may have been quicker.
+        with suppress(ConnectorException):
+            await app.job_manager.finish_job(job, Status.FAILED, delete_job=True)
+    await asyncio.to_thread(_requeue)
+
+
+def _requeue() -> None:
+    from django.db import close_old_connections
+
+    from apps.core.jobs.queue import requeue_lost_steps
+
+    close_old_connections()
+    requeue_lost_steps()
 
 
 def stop_with_parent(stop: Stop) -> None:

@@ -40,9 +40,9 @@ def read_until(process, text):
     raise AssertionError(f"{text!r} is not in:\n{''.join(seen)}")
 
 
-def eventually(condition):
+def eventually(condition, pause_s=0.05):
     deadline = time.monotonic() + PATIENCE_S
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.05)
+        time.sleep(pause_s)
     return result

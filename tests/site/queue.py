@@ -1,12 +1,17 @@
-"""Rows of the job queue, as other processes would leave them."""
+"""The job queue, as other processes would leave it or work it off."""
+
+import json
 
 from django.db import connection
+
+from apps.core.jobs.tasks import run_step
 
 
 def one(sql, *parameters):
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
-        return cursor.fetchone()[0]
+        row = cursor.fetchone()
+    return row and row[0]
 
 
 def add_worker(silent_s):
@@ -17,20 +22,29 @@ def add_worker(silent_s):
     )
 
 
-def add_job(worker=None, attempts=0, queueing_lock=None):
-    """A harmless job, waiting or in that worker's hands."""
-    return one(
-        "INSERT INTO procrastinate_jobs "
-        "(queue_name, task_name, args, status, worker_id, attempts, queueing_lock) VALUES "
-        "('default', 'procrastinate.builtin_tasks.remove_old_jobs', %s, %s, %s, %s, %s) "
-        "RETURNING id",
-        '{"max_hours": 1000}',
-        "doing" if worker else "todo",
+def hand_to(worker, job):
+    """Leave the job's only step in that worker's hands."""
+    one(
+        "UPDATE procrastinate_jobs SET status = 'doing', worker_id = %s "
+        "WHERE (args ->> 'step')::bigint = %s RETURNING id",
         worker,
-        attempts,
-        queueing_lock,
+        job.steps.get().pk,
     )
 
 
-def job_status(job):
-    return one("SELECT status FROM procrastinate_jobs WHERE id = %s", job)
+def take_step():
+    """The key of the step that a worker would take next, which leaves the queue."""
+    taken = one(
+        "DELETE FROM procrastinate_jobs WHERE id = (SELECT id FROM procrastinate_jobs "
+        "ORDER BY priority DESC, id LIMIT 1) RETURNING args"
+    )
+    return taken and json.loads(taken)["step"]
+
+
+def work_off():
+    """Do in this process what a worker would, and count the steps."""
+    count = 0
+    while step := take_step():
+        run_step(step)
+        count += 1
+    return count

@@ -29,7 +29,7 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True)
 class Manifest:
-    """`members` has the SHA-256 of every other member. `last_ids` keeps numbers from being reused."""
+    """`members` has the SHA-256 of every other member. `last_ids` keeps numbers unique."""
 
     release: str
     made_at: str

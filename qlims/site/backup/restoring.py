@@ -7,7 +7,7 @@ from pathlib import Path
 from qlims.errors import InputError
 from qlims.site.backup.layout import Manifest, Progress, blocks, newer, whole_backup
 from qlims.site.home import Home
-from qlims.site.postgres import restored_to_mark
+from qlims.site.postgres import outside_url, restored_to_mark
 from qlims.site.private import write_private
 from qlims.site.runtime import RESTORING, laboratory
 
@@ -28,15 +28,14 @@ def restore_backup(path: Path, home: Home, progress: Progress = lambda *_: None)
         if manifest.demo and (url := os.environ.get("DATABASE_URL")):
             write_private(restored_to_mark(home, url), b"")
         with laboratory(home, migrate=False):
-            from apps.core import files
+            from qlims.site.machines import require_same_installation
             from qlims.site.schema import migrate_if_needed
 
             _build_schema(manifest)
-            stored = manifest.names_in("files")
-            for done, name in enumerate(stored, 1):
-                files.store(archive.read(name))
-                progress(done, len(stored))
+            _store_files(archive, manifest, progress)
             _load_rows(archive, manifest, again)
+            if outside_url(home):
+                require_same_installation()
             marker.unlink()
             migrate_if_needed(back_up=False)
     return manifest
@@ -64,6 +63,18 @@ def _build_schema(manifest: Manifest) -> None:
         raise newer(manifest.release)
     # The last of each app brings the earlier ones with it.
     executor.migrate(list({key[0]: key for key in applied if key in loader.graph.nodes}.values()))
+
+
+def _store_files(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -> None:
+    from apps.core import files
+
+    stored = manifest.names_in("files")
+    for done, name in enumerate(stored, 1):
+        try:
+            files.store(archive.read(name))
+        except OSError as error:
+            raise InputError(f"{error.strerror}. Mend that, and run the restore again.") from error
+        progress(done, len(stored))
 
 
 def _load_rows(archive: zipfile.ZipFile, manifest: Manifest, again: bool) -> None:

@@ -12,14 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.core.files.storage import storages
 from django.db import connection, transaction
 from psycopg import sql
 
 from apps.core import files
 from qlims import __version__
 from qlims.errors import InputError
-from qlims.site.backup.layout import MANIFEST, Manifest, Progress, blocks
+from qlims.site.backup.layout import MANIFEST, Manifest, Progress
 from qlims.site.home import Home
 from qlims.site.private import sync_folder
 
@@ -70,8 +69,7 @@ class _Writer:
         # A file or key is stored before the row that names it, so none of those rows' is missed.
         digests = list(files.stored_digests())
         for done, digest in enumerate(digests, 1):
-            with storages["default"].open(files.location(digest)) as file:
-                self._add(f"files/{digest}", blocks(file))
+            self._add(f"files/{digest}", [files.read_unchecked(digest)])
             progress(done, len(digests))
         for key in sorted([*home.keys.rglob("*"), *home.path.glob("demo-*")]):
             if key.is_file() and not key.name.startswith("."):

@@ -9,6 +9,7 @@ import tzlocal
 from qlims import __version__
 from qlims.site.home import Home
 from qlims.site.postgres import database_settings
+from qlims.site.settings.storage import file_storage
 
 HOME = Home.current()
 
@@ -26,6 +27,7 @@ AUTH_USER_MODEL = "accounts.User"
 # Each imports only from those before it.
 LABORATORY_APPS = [
     "apps.core",
+    "apps.core.jobs",
     "apps.accounts",
     "apps.audit",
     "apps.reviews",
@@ -48,10 +50,7 @@ LABORATORY_APPS = [
 ]
 
 STORAGES = {
-    "default": {
-        "BACKEND": "django.core.files.storage.FileSystemStorage",
-        "OPTIONS": {"location": HOME.files},
-    },
+    "default": file_storage(HOME),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 

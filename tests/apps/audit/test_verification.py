@@ -24,6 +24,7 @@ from apps.spectra.models import Dataset
 from qlims.cli.main import main
 from qlims.errors import InputError
 from tests.laboratory import PASSWORD
+from tests.site.queue import work_off
 
 
 def unseen(sql, *parameters):
@@ -277,9 +278,7 @@ def test_a_long_trail_is_verified_by_a_job(linked, auditor, client_of, monkeypat
     client = client_of(auditor)
     for _ in range(2):
         assert "waits for a worker" in client.post("/audit/verifications/", follow=True).text
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT args FROM procrastinate_jobs WHERE task_name = 'audit.verify'")
-        tasks.verification_job(**json.loads(cursor.fetchone()[0]))
+    assert work_off() == 1
     url = f"/api/v1/audit/verifications/{Verification.objects.get().pk}/"
     assert client.get(url).json()["valid"] is True
     assert Event.objects.latest("id").source == "job"

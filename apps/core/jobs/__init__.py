@@ -1,0 +1,1 @@
+"""Long work, done by the workers. An app declares a `Task` in its `tasks` module."""
