@@ -1,5 +1,6 @@
 """Measurements: evaluations and preparations that together give results."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
@@ -11,6 +12,8 @@ from apps.core.content import digest, digests
 from apps.core.fields import QuantityField
 from apps.core.lineage import Lineage, sources
 from apps.core.models import Part, Record
+from apps.core.numbers import find_records
+from apps.core.services import replace_parts
 from apps.methods.kinds import Target
 from apps.methods.measurands import MEASURANDS
 from apps.methods.models import Method
@@ -93,8 +96,18 @@ class Measurement(Reviewed):
         self.__dict__.pop("rows", None)
         calculate_and_store(self)
 
+    @cached_property
+    def further_records(self) -> list[Record]:
+        """What its kind of method needs beside the replicates, as it was last calculated with."""
+        return list(find_records(part.number for part in self.parts("grounds")).values())
+
+    def rest_on(self, records: Iterable[Record]) -> None:
+        """Pin the `further_records`, from `Kind.prepare`. They are signed and frozen with it."""
+        self.further_records = list(dict.fromkeys(records))
+        replace_parts(self, "grounds", [Ground(number=one.number) for one in self.further_records])
+
     def inputs(self) -> list[Record]:
-        return [*super().inputs(), *self.investigations.filter(revision=1)]
+        return [*super().inputs(), *self.further_records, *self.investigations.filter(revision=1)]
 
     def digest_of_inputs(self) -> str:
         return digest(digests(sources(self, lambda source: isinstance(source, Investigation))))
@@ -136,6 +149,18 @@ class Replicate(Part):
 
     def __str__(self) -> str:
         return Evaluation.number_of(self.evaluation_id)
+
+
+class Ground(Part):
+    """A further record that a measurement rests on. A later app's can only go by number."""
+
+    owner_field = "measurement"
+
+    measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="grounds")
+    number = models.CharField("rests on", max_length=24, editable=False)
+
+    def __str__(self) -> str:
+        return self.number
 
 
 class Result(Part):

@@ -17,7 +17,7 @@ from qlims.analysis.metrology.inputs import Draw, Number
 from qlims.analysis.signals import integration
 from qlims.analysis.signals.suitability import judge
 from qlims.analysis.signals.values import Integration
-from qlims.blocks import Plot, Section
+from qlims.blocks import Block, Plot, Section
 from qlims.figures.spectrum import spectrum_plot
 
 if TYPE_CHECKING:
@@ -61,6 +61,10 @@ class Kind:
     corrects_relaxation: ClassVar[bool] = True
     # Whether all signals of a compound should give the same area per nucleus.
     equal_response: ClassVar[bool] = True
+    # Whether `sections` show the budgets and the replicates, in place of the usual tables.
+    shows_budgets: ClassVar[bool] = False
+    # If empty, its reports have the usual title.
+    report_title: ClassVar[str] = ""
     # Raise this with every change of the equations that moves a result.
     equations_version: ClassVar[int] = 1
 
@@ -120,6 +124,10 @@ class Kind:
 
     def checks(self, measurement: "Measurement") -> Sequence[Check]:
         """Its own checks of a measurement, stored with the results."""
+        return ()
+
+    def headline(self, measurement: "Measurement") -> Sequence[Block]:
+        """What heads its page and report, in place of the usual list of values."""
         return ()
 
     def sections(self, measurement: "Measurement") -> Sequence[Section]:

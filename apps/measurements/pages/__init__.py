@@ -19,14 +19,15 @@ def result_sections(measurement: Measurement) -> list[Section]:
     checks = [Section("Checks", [*departures, Checks(measurement.checks())])]
     # Checks that all passed need not stand between the answer and its budget.
     urgent = departures or worst_status(measurement.checks()) in ("warn", "fail")
+    budgeted = [] if measurement.method.behaviour.shows_budgets else results
     sections = [
         answer_section(measurement, results),
         gravimetry_section(measurement, results),
         *measurement.method.behaviour.sections(measurement),
         *(checks if urgent else ()),
-        *(budget_section(result, named=len(results) > 1) for result in results),
+        *(budget_section(result, named=len(results) > 1) for result in budgeted),
         spectrum_section(measurement),
-        replicate_section(measurement, results),
+        *([replicate_section(measurement, results)] if budgeted else ()),
         traceability_section(measurement),
         *(() if urgent else checks),
         Section("Calculation", [display.facts(measurement, "software", "algorithm")]),

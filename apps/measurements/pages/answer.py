@@ -16,7 +16,9 @@ MAX_HEADLINES = 3
 
 def answer_section(measurement: Measurement, results: Sequence[Result]) -> Section:
     blocks: list[Block] = []
-    if len(results) <= MAX_HEADLINES:
+    if headline := measurement.method.behaviour.headline(measurement):
+        blocks += headline
+    elif len(results) <= MAX_HEADLINES:
         blocks += [
             Answer(
                 f"{measurement.quantity} of {result.label}",
