@@ -1,1 +1,1 @@
-"""Overhauser DNP in flow, and monitoring runs."""
+"""Overhauser DNP in flow, monitoring runs, and what the folder watcher brings in."""

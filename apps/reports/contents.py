@@ -13,6 +13,8 @@ from apps.core import display, files, registry
 from apps.core.content import canonical, content_of
 from apps.core.models import Record
 from apps.measurements.models import Investigation, Measurement
+from apps.reactions.models import Reaction, Screening
+from apps.monitoring.models import Run
 from apps.reports.models import Letterhead, Report
 from apps.reviews.models import Reviewed
 from apps.reviews.workflow import changes_section, signature_section, signatures
@@ -68,7 +70,15 @@ REPORTABLE: dict[type[Record], ReportType] = {
     Measurement: ReportType("Certificate of analysis", _item_and_work),
     Calibration: ReportType("Calibration certificate"),
     Study: ReportType("Validation report"),
+    Run: ReportType("Monitoring report"),
+    Reaction: ReportType("Reaction report"),
+    Screening: ReportType("Screening report"),
 }
+
+
+def title_of(record: Reviewed) -> str:
+    own = record.method.behaviour.report_title if isinstance(record, Measurement) else ""
+    return own or REPORTABLE[type(record)].title
 
 
 def document(record: Reviewed, report: Report | None = None) -> Document:
@@ -88,7 +98,7 @@ def document(record: Reviewed, report: Report | None = None) -> Document:
     ]
     logo = files.load(letterhead.logo[:64], "the logo") if letterhead.logo else None
     return Document(
-        title=kind.title,
+        title=title_of(record),
         subtitle=str(record),
         number=report.number if report else f"Draft of {record.number}",
         laboratory=Laboratory(letterhead.name or "Laboratory not named", letterhead.address, logo),

@@ -93,6 +93,11 @@ TABLE = {
     **record("calibration", "", reviewed=True),
     **record("measurement", acts="recalculate in-house-lot", reviewed=True),
     **record("investigation", "edit", reviewed=True),
+    **record("flowsetup", acts="use"),
+    **record("run", read="replay", acts="finish upload resume evaluate", reviewed=True),
+    **only("run-live run-export api-run-scans", READ),
+    **record("arrival", "", acts="assign dismiss match"),
+    **only("api-watch", RECORD),
     **record("report", ""),
 }
 

@@ -16,6 +16,9 @@ CURVES = {
     "line": f"{__name__}:LINE",
     "origin": f"{__name__}:ORIGIN",
     "quadratic": f"{__name__}:QUADRATIC",
+    "two-slope": f"{__package__}.fractions:TWO_SLOPE",
+    "two-slope-c": f"{__package__}.fractions:TWO_SLOPE_FREE",
+    "constant-response": f"{__package__}.fractions:CONSTANT_RESPONSE",
 }
 """Where each `Curve` is found. One more line here offers it to every fit and command."""
 
@@ -29,6 +32,9 @@ class Curve(ABC):
 
     formula: str
     parameter_names: tuple[str, ...]
+    # The values that x and y can take at all.
+    domain: tuple[float, float] = (-np.inf, np.inf)
+    y_limits: tuple[float, float] = (-np.inf, np.inf)
 
     @abstractmethod
     def value(self, parameters: Parameters, x: Number) -> Number: ...

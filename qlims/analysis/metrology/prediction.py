@@ -92,7 +92,21 @@ def inverse(draw: Draw, fit: Fit, key: str, y: Number) -> Number:
     x: Number = find_x(fit, value_of(y))
     for _ in range(_NEWTON_STEPS):
         x = x + (y - fit.curve.value(parameters, x)) / fit.curve.slope(parameters, x)
+        x = _within(x, *fit.curve.domain)
     return x
+
+
+def _within(x: Number, low: float, high: float) -> Number:
+    """The nearest possible value. An uncertain number keeps its uncertainty."""
+    if isinstance(x, np.ndarray):
+        return np.clip(x, low, high)
+    value = value_of(x)
+    return x if low <= value <= high else x - value + min(max(value, low), high)
+
+
+def interval(value: float, U: float, domain: tuple[float, float]) -> tuple[float, float]:
+    """The coverage interval, without the part that x cannot take."""
+    return max(value - U, domain[0]), min(value + U, domain[1])
 
 
 def predict(

@@ -194,6 +194,7 @@ def least_squares(points: Points, model: str = "line", weighting: Weighting = "n
     """Fit a curve, weighted by `u_y` and `u_x` as in ISO/TS 28037, or else by `weighting`."""
     curve = find_curve(model)
     points = _validated(points, max(len(curve.parameter_names), 2), weighting)
+    _check_domain(curve, points)
     x, y = np.array(points.x), np.array(points.y)
     if points.u_y is None:
         variance_x, variance_y = np.zeros(len(x)), x ** _WEIGHT_POWERS[weighting]
@@ -276,6 +277,16 @@ def _column(name: str, values: Sequence[float], count: int) -> tuple[float, ...]
         if name.startswith("u_") and value < 0:
             raise InputError(f"Point {number}: {name} cannot be negative.")
     return tuple(map(float, values))
+
+
+def _check_domain(curve: Curve, points: Points) -> None:
+    for name, (low, high) in (("x", curve.domain), ("y", curve.y_limits)):
+        for number, value in enumerate(getattr(points, name), 1):
+            if not low <= value <= high:
+                raise InputError(
+                    f"Point {number}: {name} is {value:g}, but this model takes fractions from "
+                    f"{curve.domain[0]:g} to {curve.domain[1]:g}."
+                )
 
 
 def _check_weights(points: Points, weighting: Weighting) -> None:

@@ -52,3 +52,8 @@ def format_result(value: float | Decimal, U: float | Decimal, unit: str = "") ->
     if -7 < power < 9:
         return f"{rounded:f} ± {uncertainty:f} {unit}".rstrip()
     return f"({rounded.scaleb(-power):f} ± {uncertainty.scaleb(-power):f})e{power} {unit}".rstrip()
+
+
+def format_interval(low: float, high: float, U: float, unit: str = "") -> str:
+    """Two ends, rounded as a value with that uncertainty is: "0.000 to 0.031"."""
+    return f"{round_result(low, U)[0]:f} to {round_result(high, U)[0]:f} {unit}".rstrip()

@@ -1,5 +1,6 @@
 """qlims calibrate: fit a calibration to a table, and read samples back through it."""
 
+import math
 from contextlib import suppress
 from typing import Any, get_args
 
@@ -13,9 +14,9 @@ from qlims.analysis.formats.typed import parse_decimal
 from qlims.analysis.metrology import limits
 from qlims.analysis.metrology.curves import CURVES
 from qlims.analysis.metrology.diagnostics import Diagnostics, diagnose
-from qlims.analysis.metrology.prediction import Prediction, predict
+from qlims.analysis.metrology.prediction import Prediction, interval, predict
 from qlims.analysis.metrology.regression import Fit, Weighting, calibrate
-from qlims.analysis.metrology.rounding import format_result, format_significant
+from qlims.analysis.metrology.rounding import format_interval, format_result, format_significant
 from qlims.cli.output import json_option, print_checks, print_json, print_table
 from qlims.errors import InputError
 
@@ -89,9 +90,16 @@ def _number(option: str, text: str) -> float:
         raise InputError(f"{option}: {error}") from error
 
 
+def _is_bounded(fit: Fit) -> bool:
+    """Whether x is a mole fraction."""
+    return math.isfinite(fit.curve.domain[1])
+
+
 def _limits(fit: Fit) -> list[limits.DetectionLimits]:
     """The limits by each method that applies to this fit."""
-    found = []
+    found: list[limits.DetectionLimits] = []
+    if _is_bounded(fit):
+        return found
     for method in (limits.by_sigma_and_slope, limits.by_din_32645):
         with suppress(InputError):
             found.append(method(fit))
@@ -116,6 +124,7 @@ def _record(fit: Fit, diagnostics: Diagnostics, predictions: list[Prediction]) -
         "limits": _limits(fit),
         "predictions": [
             {"readings": p.readings, "x": p.x.value, "u": p.x.u, "dof": p.x.dof, "U": p.x.U}
+            | {"interval": interval(p.x.value, p.x.U, fit.curve.domain)}
             for p in predictions
         ],
     }
@@ -135,6 +144,10 @@ def _print(fit: Fit, diagnostics: Diagnostics, predictions: list[Prediction]) ->
         f"\nr = {fit.r:.6f}. Mean absolute error in y: {_figure(diagnostics.mae)}; "
         f"leaving each point out: {_figure(diagnostics.mae_loo)}."
     )
+    if _is_bounded(fit):
+        click.echo(
+            f"The same in x: {_figure(diagnostics.mae_x)}; {_figure(diagnostics.mae_loo_x)}."
+        )
     for limit in _limits(fit):
         click.echo(
             f"Detection limit {_figure(limit.detection)} and quantification limit "
@@ -143,12 +156,13 @@ def _print(fit: Fit, diagnostics: Diagnostics, predictions: list[Prediction]) ->
     click.echo()
     if predictions:
         print_table(
-            ["Readings", "x ± U (95 %)", "u"],
+            ["Readings", "x ± U (95 %)", "u", "Interval"],
             [
                 (
                     ", ".join(f"{y:.10g}" for y in p.readings),
                     format_result(p.x.value, p.x.U),
                     _figure(p.x.u, 2),
+                    format_interval(*interval(p.x.value, p.x.U, fit.curve.domain), p.x.U),
                 )
                 for p in predictions
             ],

@@ -1,0 +1,1 @@
+"""From what the folder watcher delivers to a run, a result or the inbox."""

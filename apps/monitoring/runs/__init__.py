@@ -1,0 +1,1 @@
+"""Evaluating, keeping and showing the scans of a run."""

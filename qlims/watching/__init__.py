@@ -1,0 +1,1 @@
+"""Watches a spectrometer's folder, and hands on each finished data set once. No Django."""
