@@ -8,13 +8,17 @@ from django.conf import settings
 from apps.accounts.demo import DEMO_PASSWORD
 from apps.accounts.models import Role, User
 from apps.accounts.services import create_account
-from apps.demo import purity
+from apps.demo import calibration, purity, validation
 from apps.demo.cases import Staff, Stop
 from apps.overview.tour import write_tour
 from apps.reports.models import Letterhead, Report
 from apps.reports.services import pdf_of, set_letterhead
 
-CASES: tuple[Callable[[Staff], list[Stop]], ...] = (purity.build,)
+CASES: tuple[Callable[[Staff], list[Stop]], ...] = (
+    purity.build,
+    calibration.build,
+    validation.build,
+)
 
 
 @dataclass(frozen=True)

@@ -231,6 +231,9 @@ class Area(SignalFields, Part):
     relaxation = models.FloatField(default=1.0)
     u_relaxation = models.FloatField(null=True, blank=True)
 
+    class Meta(Part.Meta):
+        """The order is that of the covariance. Django would take Meta from the first base alone."""
+
     def __str__(self) -> str:
         return self.label
 

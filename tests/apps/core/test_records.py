@@ -3,12 +3,14 @@
 import io
 
 import pytest
+from django.apps import apps
 from django.db import IntegrityError, connection, transaction
 from openpyxl import load_workbook
 
 from apps.compounds.models import Compound, CompoundSignal
 from apps.core.content import content_of
 from apps.core.errors import Refusal
+from apps.core.models import Part
 from apps.core.services import change_record, create_record
 
 ROWS = {"signals-TOTAL_FORMS": "2", "signals-INITIAL_FORMS": "0"}
@@ -139,3 +141,9 @@ def test_the_search_takes_names_and_numbers(analyst, valine, client_of):
 def test_the_schema_describes_the_forms(analyst, client_of):
     schema = client_of(analyst).get("/api/v1/schema/", {"format": "json"}).json()
     assert schema["components"]["schemas"]["NewCompound"]["required"] == ["formula", "name"]
+
+
+def test_all_parts_have_a_fixed_order():
+    """Digests and covariance matrices depend on it."""
+    parts = [model for model in apps.get_models() if issubclass(model, Part)]
+    assert [model.__name__ for model in parts if "id" not in model._meta.ordering] == []
