@@ -147,15 +147,17 @@ def isotope_errors(cases: int, kind: str = "one shim") -> tuple[Reals, Reals]:
     return errors, us
 
 
-def replicate_areas(folder: Path, regions: Sequence[Region]) -> Reals:
-    return np.array([areas(fit(each.read(), regions)) for each in find(str(folder))])
+def replicate_areas(folder: Path, regions: Sequence[Region], lb_hz: float | None = None) -> Reals:
+    processing = Processing(mode="fit", line_broadening_hz=lb_hz)
+    results = (integrate(each.read(), regions, processing) for each in find(str(folder)))
+    return np.array([areas(result) for result in results])
 
 
-def vanillin_13c(spectra: Path) -> tuple[float, float]:
-    """The pooled standard deviation of the reduced fractions, and their farthest from 1."""
-    found = replicate_areas(spectra / "isotopes/vanillin-13c", around(VANILLIN_13C_PPM, 0.5))
+def vanillin_13c(spectra: Path, lb_hz: float | None = None) -> tuple[float, Reals]:
+    """The pooled standard deviation of the reduced fractions, and those of each replicate."""
+    found = replicate_areas(spectra / "isotopes/vanillin-13c", around(VANILLIN_13C_PPM, 0.5), lb_hz)
     reduced = found / found.mean(axis=1, keepdims=True)
-    return float(np.sqrt(reduced.var(axis=0, ddof=1).mean())), float(np.abs(reduced - 1).max())
+    return float(np.sqrt(reduced.var(axis=0, ddof=1).mean())), reduced
 
 
 def vanillin_2h(spectra: Path) -> Reals:
@@ -217,8 +219,10 @@ def report_trials(cases: int) -> None:
 
 
 def report_real(spectra: Path) -> None:
-    pooled, farthest = vanillin_13c(spectra)
-    print(f"Vanillin 13C: pooled SD {1000 * pooled:.2f} ‰, all within {100 * farthest:.1f} %")
+    for lb_hz in (0.0, 1.0, 2.0, 3.0):
+        pooled, reduced = vanillin_13c(spectra, lb_hz)
+        sites = np.round(reduced.mean(axis=0), 3)
+        print(f"Vanillin 13C, broadened {lb_hz:g} Hz: pooled SD {1000 * pooled:.2f} ‰;", sites)
     print("Vanillin 2H against TopSpin:", np.round(100 * vanillin_2h(spectra), 1), "%")
     print(f"Dilution series: {np.abs(dilution(spectra)).max():.3f} mM at worst")
 

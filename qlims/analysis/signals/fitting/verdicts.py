@@ -93,12 +93,12 @@ def compare_with_sums(
     for group in groups:
         block, size = np.ix_(group, group), np.abs(fitted[group]).sum()
         difference = abs(fitted[group].sum() - summed[group].sum())
-        explained = 4 * (covariance[block].sum() + start.covariance[block].sum())
-        if difference**2 <= explained or not size:
+        explained = covariance[block].sum() + start.covariance[block].sum()
+        if difference**2 <= 4 * explained or not size:
             continue
-        # Either may be the one that is wrong, so ± 2u reaches about as far as the sum.
+        # Either may be the one that is wrong, so the fit takes half of the unexplained square.
         parts = np.abs(fitted[group]) / size
-        doubts[block] = np.diag(parts) * (difference**2 - explained) / 4
+        doubts[block] = np.diag(parts) * (difference**2 - explained) / 2
         if 100 * difference / size > percent:
             percent, worst = float(100 * difference / size), group[int(parts.argmax())]
     limit = _AGREEMENT_PERCENT

@@ -138,9 +138,9 @@ def test_the_jacobian_agrees_with_finite_differences():
 
 
 def test_vanillin_13c_repeats_better_than_topspins_fit(shared):
-    pooled, farthest = line_fit.vanillin_13c(shared / "spectra")
+    pooled, reduced = line_fit.vanillin_13c(shared / "spectra")
     assert pooled < 1.28e-3
-    assert farthest < 0.03
+    assert np.abs(reduced - 1).max() < 0.03
 
 
 def test_vanillin_2h_agrees_with_topspins_fit(shared):
