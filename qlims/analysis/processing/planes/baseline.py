@@ -30,7 +30,7 @@ class RowBaseline:
         power = np.convolve(np.mean(centred**2, axis=0), np.ones(15), mode="same")
         inner = np.abs(places) < 1 - 2 * _EDGE
         quiet = inner & (power <= np.median(power[inner]))
-        curves = np.polynomial.legendre.legvander(places, 2)
+        curves: Reals = np.polynomial.legendre.legvander(places, 2).astype(np.float64)
         used = curves * quiet[:, None]
         # The damping keeps the parabola from swinging where the quiet columns are on one side.
         normal = used.T @ used + 0.002 * quiet.sum() * np.diag([0.0, 1.0, 1.0])

@@ -39,8 +39,8 @@ def reconstruct(recording: Recording, rows: Reals, noise: float) -> Complexes:
 
 def _sparse_lines(values: np.ndarray, measured: np.ndarray, size: int, floor: Reals) -> np.ndarray:
     """Soft thresholding with momentum (FISTA), under a threshold that falls to each `floor`."""
-    residual = np.zeros((len(values), size), dtype=np.complex64)
-    spectrum = ahead = np.zeros_like(residual)
+    residual: np.ndarray = np.zeros((len(values), size), dtype=np.complex64)
+    spectrum = ahead = residual.copy()
     residual[:, measured] = values
     first = 0.5 * np.abs(np.fft.fft(residual, norm="ortho")).max(axis=1)
     for done in range(_ROUNDS):

@@ -13,7 +13,7 @@ from qlims.errors import InputError
 LONGEST_FID_S = 0.3
 FEWEST_INCREMENTS = 8
 FEWEST_POINTS = 32
-MOST_GRID_POINTS = 2**23
+MOST_GRID_POINTS = 2**22
 
 
 @dataclass(frozen=True)

@@ -71,9 +71,10 @@ def separation(plane: Plane, first: Shifts, second: Shifts) -> tuple[float, floa
 
 
 def overlap(plane: Plane, first: Shifts, second: Shifts) -> bool:
-    """Whether two peaks appear close enough to run together."""
+    """Whether two peaks appear close enough to run together, or to be parts of one."""
     across_hz, down = separation(plane, first, second)
-    return across_hz < 1.3 * MULTIPLET_HZ and down < 1.4
+    down_hz = down * plane.c_resolution_ppm * plane.indirect.frequency_mhz
+    return across_hz < 1.3 * MULTIPLET_HZ and (down < 1.4 or down_hz < MULTIPLET_HZ)
 
 
 def _place(peak: Peak, h_move_ppm: float, c_move_ppm: float, seen: bool) -> Place:

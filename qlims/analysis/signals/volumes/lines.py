@@ -19,9 +19,10 @@ Line = Component[Voigt]
 _SEARCHES = 2
 _NEW_PEAK_SIGMAS = 6.0
 _MOST_NEW_PEAKS = 12
-# A residual below this share of the signal at its place is a flaw of shape, and no peak.
+# A residual below this share of the signal near it is a flaw of shape, and no peak.
 _FLAW = 0.04
 _MULTIPLET_FLAW = 0.15
+_FLAW_REACH_HZ = 70.0
 # The share of the signal that a Voigt line is not expected to describe.
 _CRUDENESS = 0.003
 
@@ -114,7 +115,8 @@ def _unexplained(problem: Problem, state: State, h_ppm: Reals) -> list[Line]:
     found: list[Place] = []
     for row, column in zip(rows, columns, strict=True):
         # The model's height nearby, with the tails of each peak's magnitude along both axes.
-        across = np.abs(state.profiles[:, max(column - 3, 0) : column + 4]).max(axis=1)
+        near = np.abs(h_ppm - h_ppm[column]) * recording.direct.frequency_mhz < _FLAW_REACH_HZ
+        across = np.abs(state.profiles[:, near]).max(axis=1)
         nearby = down[(row + np.arange(-2, 3)) % len(down)].max(axis=0) @ across
         place = Place(float(h_ppm[column]), float(c_ppm[row]), seen=True)
         distances = (separation(problem.plane, place, other) for other in found)

@@ -28,7 +28,9 @@ class Top:
     sigmas: float
 
 
-def pick_peaks(plane: Plane, *, least_fraction: float = 0.02, most: int = MOST_PEAKS) -> list[Peak]:
+def pick_peaks(
+    plane: Plane, *, least_fraction: float = 0.007, most: int = MOST_PEAKS
+) -> list[Peak]:
     """The peaks of either sign, tallest first, down to `least_fraction` of the tallest.
 
     A multiplet is one peak. The shifts are those at which the peaks appear, since one spectrum

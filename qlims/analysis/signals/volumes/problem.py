@@ -35,7 +35,7 @@ class Problem:
         rows, self._baseline = absorption_rows(recording, phases, _FLAT)
         self._band_hz = max(_BAND_HZ, 4 / recording.duration_s)
         self._others = self._disturbing(others)
-        shifts = np.array([peak.h_ppm for peak in (*places, *self._others)])
+        shifts = np.array([place.h_ppm for place in places] + [top.h_ppm for top in self._others])
         distances_ppm = np.abs(plane.h_ppm[:, None] - shifts).min(axis=1)
         self.columns = np.flatnonzero(distances_ppm * plane.direct.frequency_mhz < self._band_hz)
         self.rows = rows[:, self.columns]

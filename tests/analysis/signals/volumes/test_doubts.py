@@ -72,6 +72,11 @@ def test_an_unlisted_neighbour_is_pointed_out(mode, c_ppm, volume):
     assert values(found) == pytest.approx([2, 1], rel=0.02 if mode == "fit" else 0.08)
 
 
+def test_a_splitting_that_a_long_evolution_resolves_does_not_halve_a_volume_silently():
+    data = record([STANDARD, CrossPeak(4.2, 70, c_couplings_hz=(12,))], c_width_ppm=4)
+    assert "overlap" in doubts(measure_volumes(data, [Peak(3.0, 42.6), Peak(4.2, 70)]))
+
+
 def test_a_weak_peak_carries_a_warning():
     found = measure_volumes(record(snr=14), listed())
     assert "below the quantification limit" in doubts(found)["snr"].message
