@@ -12,6 +12,7 @@ from apps.calibrations.models import Calibration
 from apps.core import display, files, registry
 from apps.core.content import canonical, content_of
 from apps.core.models import Record
+from apps.isotopes.models import Attribution
 from apps.measurements.models import Investigation, Measurement
 from apps.reactions.models import Reaction, Screening
 from apps.monitoring.models import Run
@@ -70,6 +71,7 @@ REPORTABLE: dict[type[Record], ReportType] = {
     Measurement: ReportType("Certificate of analysis", _item_and_work),
     Calibration: ReportType("Calibration certificate"),
     Study: ReportType("Validation report"),
+    Attribution: ReportType("Origin report"),
     Run: ReportType("Monitoring report"),
     Reaction: ReportType("Reaction report"),
     Screening: ReportType("Screening report"),

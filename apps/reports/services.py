@@ -11,7 +11,7 @@ from apps.core.access import Actor, require
 from apps.core.context import writing
 from apps.core.lineage import sources
 from apps.core.services import create_record
-from apps.reports.contents import REPORTABLE, document
+from apps.reports.contents import REPORTABLE, document, title_of
 from apps.reports.models import Letterhead, Report
 from apps.reviews.models import Reviewed, State
 from apps.reviews.rules import is_unsound
@@ -28,7 +28,7 @@ def issue_on_approval(record: Reviewed, actor: Actor, **_: Any) -> None:
 
     if type(record) not in REPORTABLE:
         return
-    title = REPORTABLE[type(record)].title
+    title = title_of(record)
     earlier = report_of(record.supersedes) if record.supersedes else None
     report = Report(
         name=f"{title}: {record.title}"[:500], subject_number=record.number, replaces=earlier

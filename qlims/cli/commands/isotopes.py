@@ -159,11 +159,7 @@ def _budget(estimate: Estimate) -> list[dict[str, Any]]:
 
 def _differences(start: Values, end: Values) -> list[Record]:
     return [
-        {"name": one.name, "difference": _number(one.difference)}
-        | {
-            key: _number(value)
-            for key, value in (vars(one.fractionation) if one.fractionation else {}).items()
-        }
+        {"name": one.name} | {key: _number(value) for key, value in one.figures.items()}
         for one in compare(start, end)
     ]
 

@@ -46,6 +46,12 @@ class SiteDifference:
     difference: Estimate
     fractionation: Fractionation | None
 
+    @property
+    def figures(self) -> dict[str, Estimate]:
+        """The difference and the fractionation's figures, by name."""
+        own = vars(self.fractionation) if self.fractionation else {}
+        return {"difference": self.difference, **own}
+
 
 def compare(a: Values, b: Values) -> list[SiteDifference]:
     """Sources that both profiles share, such as a reference material, cancel."""

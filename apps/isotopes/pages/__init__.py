@@ -1,0 +1,1 @@
+"""What isotope records show, on their pages and in reports."""
