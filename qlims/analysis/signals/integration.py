@@ -101,7 +101,9 @@ def _with_defaults(processing: Processing, nucleus: str | None, processed: bool)
     if broadening_hz is None:
         broadening_hz = 0.0 if processed else default_line_broadening_hz(nucleus)
     if drift_ppm is None:
-        drift_ppm = 0.0 if processing.stored else default_drift_ppm(nucleus)
+        # A fit's limits run through signals on purpose, which must not be taken for a drift.
+        is_fixed = processing.stored or processing.mode == "fit"
+        drift_ppm = 0.0 if is_fixed else default_drift_ppm(nucleus)
     terms = DEFAULT_TERMS if terms is None else int(terms)
     return replace(
         processing,

@@ -102,9 +102,6 @@ def command(
             raise InputError(
                 f"There is no region {number}: --region is given {len(regions)} times."
             )
-    if settings["mode"] == "fit" and settings["drift_ppm"] is None:
-        # A fit's limits run through signals on purpose, which must not be taken for a drift.
-        settings["drift_ppm"] = 0.0
     regions = tuple(
         replace(
             region,

@@ -36,7 +36,7 @@ def test_a_split_under_a_poor_shim_asks_for_a_lone_line_and_gains_by_it():
 
 def test_a_shoulder_outside_the_region_is_found_and_left_out():
     acquisition = simulate([Signal(3.0, 5, width_hz=2), Signal(3.0075, 1, width_hz=2)], QUICK)
-    result = integrate(acquisition, [Region(2.9, 3.004)], Processing("fit", drift_ppm=0))
+    result = integrate(acquisition, [Region(2.9, 3.004)], Processing("fit"))
     assert areas(result) == pytest.approx([5], rel=0.005)
 
 
