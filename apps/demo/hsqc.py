@@ -124,7 +124,7 @@ def calibration(actor: Actor, method: Method, reference: Method) -> Calibration:
     """A draft from one sample of unknown composition, measured both ways."""
     crude = bench.sample(actor, "Crude esters, for the calibration")
     tube = bench.preparation(actor, crude, solvent="CD3OD", lot=None, sample_mass=None)
-    truth = dict(zip((STANDARD, *ANALYTES), (100, 240, 190, 170, 260, 210), strict=True))
+    truth = dict(zip((STANDARD, *ANALYTES), (100, 240, 205, 195, 260, 210), strict=True))
     return calibrate(
         actor,
         Calibration(name="Response factors of the esters", method=method),
@@ -133,31 +133,34 @@ def calibration(actor: Actor, method: Method, reference: Method) -> Calibration:
     )
 
 
-def validation(staff: Staff, factors: Calibration, reference: Method) -> Study:
-    """A draft study of four weighed samples, each by HSQC and by 13C."""
+def validation(
+    staff: Staff,
+    factors: Calibration,
+    second: Method | None = None,
+    analytes: Sequence[Species] = ANALYTES,
+    levels_mm: Sequence[int] = LEVELS_MM,
+) -> Study:
+    """A draft study of weighed samples by HSQC; with a `second` method, by 13C too."""
     actor = staff.analyst
-    asked = ("linearity", "accuracy", "agreement", "limits", "comparison")
+    asked = ("linearity", "accuracy", "agreement", "limits")
     protocol = Protocol(
-        name="Esters by HSQC, against gravimetry and 13C",
+        name="Esters by HSQC, against gravimetry",
         method=factors.method,
-        second_method=reference,
+        second_method=second,
         **{one.value: one.value in asked for one in Characteristic},
-        linearity_levels=4,
+        linearity_levels=len(levels_mm),
         least_r=0.9995,
-        accuracy_levels=4,
+        accuracy_levels=len(levels_mm),
         accuracy_replicates=1,
-        recovery_from_percent=97,
-        recovery_to_percent=103,
         agreeing_percent=75,
         greatest_loq=1.0,
-        pairs=4,
-        difference_percent=5,
     )
     staff.approve(create_record(actor, protocol))
     results: list[Measurement] = []
-    for level in LEVELS_MM:
-        tube, truth = weighed_tube(actor, f"Esters, {level} mM", dict.fromkeys(ANALYTES, level))
-        uploads = {factors.method: hsqc(truth, level), reference: carbon(truth, level + 1)}
+    for level in levels_mm:
+        tube, truth = weighed_tube(actor, f"Esters, {level} mM", dict.fromkeys(analytes, level))
+        uploads = {factors.method: hsqc(truth, level)}
+        uploads |= {second: carbon(truth, level + 1)} if second else {}
         for method, upload in uploads.items():
             results.append(measure_uploads(actor, tube, [upload], method, spectrometer(actor)))
     study = Study(name=protocol.name, protocol=protocol, calibration=factors)
@@ -213,9 +216,9 @@ def screening(actor: Actor, method: Method, study: StabilityStudy) -> Screening:
 
 def build(staff: Staff) -> list[Stop]:
     analyst = staff.analyst
-    method, reference = hsqc_method(analyst), carbon_method(analyst)
-    factors = staff.approve(calibration(analyst, method, reference))
-    study = staff.approve(validation(staff, factors, reference))
+    method = hsqc_method(analyst)
+    factors = staff.approve(calibration(analyst, method, carbon_method(analyst)))
+    study = staff.approve(validation(staff, factors))
     series = screening(analyst, method, stability(analyst))
     spectrum = factors.evaluations[0].dataset
     assert spectrum
@@ -236,7 +239,7 @@ def build(staff: Staff) -> list[Stop]:
             series,
         ),
         Stop(
-            "HSQC against gravimetry and 13C",
+            "HSQC against gravimetry",
             "Four weighed samples of 20 to 200 mM, in a sealed validation report.",
             study,
         ),

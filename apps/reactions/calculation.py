@@ -17,8 +17,9 @@ from apps.measurements.internal_standard import standard_response
 from apps.reactions.findings import gather_checks
 from apps.reactions.hsqc import factors
 from apps.reactions.hsqc.peaks import Reach
-from apps.reactions.models import Outcome, Quantity, Reaction
+from apps.reactions.models import Outcome, Quantity, Reaction, Spectrum
 from apps.reactions.models.reactions import carbons_in
+from apps.reviews.models import State
 from apps.spectra.models import Evaluation
 from qlims import __version__
 from qlims.analysis.metrology.budget import Estimate, as_number, propagate
@@ -27,7 +28,6 @@ from qlims.analysis.metrology.pooling import replicate_mean
 from qlims.errors import InputError
 
 EQUATIONS_VERSION = 1
-ESTIMATED = "by an estimated factor"
 
 
 @dataclass(frozen=True)
@@ -71,15 +71,15 @@ def _share(reaction: Reaction, compound: Compound, carbons: float, charge: Estim
         reach = reach and reach.scaled(scale)
         curve = factors.own_curve(calibration, compound)
         if curve is None:
-            note = ESTIMATED
-        elif not estimate.value - estimate.U <= curve.high * scale:
+            note = factors.ESTIMATED
+        elif estimate.value - estimate.U > curve.high * scale:
             note = "above the calibrated range"
         elif curve.low and estimate.value + estimate.U < curve.low * scale:
             note = "below the calibrated range"
     if reach is None and estimate.value <= estimate.U:
         most = max(estimate.value, 0.0) + estimate.U
         reach = Reach(most, most, missing=True)
-    return _Share(compound, estimate, reach and reach.bound(estimate.value), note)
+    return _Share(compound, estimate, reach.bound(estimate.value) if reach else None, note)
 
 
 def _outcome(
@@ -160,6 +160,7 @@ def calculate(reaction: Reaction) -> list[Outcome]:
 def calculate_and_store(reaction: Reaction) -> None:
     if problem := next(_problems(reaction), None):
         raise InputError(problem)
+    _require_own_spectra(reaction)
     _settle_calibration(reaction)
     outcomes = calculate(reaction)
     replace_parts(reaction, "outcomes", outcomes)
@@ -189,6 +190,20 @@ def _problems(reaction: Reaction) -> Iterator[str]:
             yield f"{method} was edited after {evaluation}. Recalculate."
         elif data[place] in data[:place]:
             yield f"{data[place]} is listed twice, and a copy is no replicate."
+
+
+def _require_own_spectra(reaction: Reaction) -> None:
+    datasets = [one.dataset_id for one in reaction.evaluations if one.dataset_id]
+    elsewhere = (
+        Spectrum.objects.filter(evaluation__dataset__in=datasets, exclusion="")
+        .exclude(reaction__state__in=(State.WITHDRAWN, State.SUPERSEDED))
+        .exclude(reaction__in=[pk for pk in (reaction.pk, reaction.supersedes_id) if pk])
+    )
+    if taken := elsewhere.first():
+        raise Refusal(
+            f"{taken.evaluation.dataset} is a spectrum of {taken.reaction}. If that is wrong, "
+            "exclude it there and say why."
+        )
 
 
 def _settle_calibration(reaction: Reaction) -> None:

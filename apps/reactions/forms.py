@@ -9,7 +9,7 @@ from apps.core.forms.base import Form, FormMeta, RecordForm
 from apps.core.forms.fields import AttachmentField
 from apps.equipment.forms import PortionField, balance_field, equipment_field
 from apps.equipment.models import Kind
-from apps.reactions.models import Product, Reaction, Run, Screening, Spectrum
+from apps.reactions.models import Member, Product, Reaction, Screening, Spectrum
 from apps.reactions.series import read_series, record_series
 from apps.reactions.services import record_reaction
 from apps.spectra.uploads import DataField
@@ -42,9 +42,9 @@ class SpectrumRow(forms.ModelForm):
         fields = ["evaluation", "exclusion"]
 
 
-class RunRow(forms.ModelForm):
+class MemberRow(forms.ModelForm):
     class Meta(FormMeta):
-        model = Run
+        model = Member
         fields = ["reaction"]
 
 
@@ -93,7 +93,7 @@ class SpectraForm(Form):
 
 
 class ScreeningForm(RecordForm):
-    rows = {"runs": RunRow}
+    rows = {"members": MemberRow}
 
     class Meta(FormMeta):
         model = Screening

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from apps.calibrations.types import register_type
@@ -19,7 +20,8 @@ from apps.reactions.models import Outcome, Quantity, Reaction, Screening
 from apps.reactions.pages.reaction import reaction_sections
 from apps.reactions.pages.screening import screening_sections
 from apps.reactions.replay import replay_reactions
-from apps.reviews.resource import STATE, ReviewedResource
+from apps.reviews.resource import ACTIONS, STATE, ReviewedResource
+from apps.reviews.rules import state_refusal
 from apps.spectra.leads import supply_lead
 from apps.spectra.models import Dataset
 from qlims.blocks import Section, Text
@@ -128,6 +130,11 @@ class Screenings(ReviewedResource[Screening]):
     create_form = forms.NewScreeningForm
     columns = ("name", "variable", STATE, "created_at")
     actions = (
+        # Asking every reaction for its obstacles would slow the page. Submitting still does.
+        replace(
+            next(one for one in ACTIONS if one.name == "submit"),
+            refusal=lambda record, actor: state_refusal(record, "submit"),
+        ),
         Action(
             "recalculate",
             "Recalculate",

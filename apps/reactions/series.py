@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.services import create_record
-from apps.reactions.models import Product, Reaction, Run, Screening
+from apps.reactions.models import Member, Product, Reaction, Screening
 from apps.reactions.services import record_reaction
 from apps.spectra.uploads import Upload
 from qlims.analysis.formats.tables import Row, Table, read_table
@@ -77,7 +77,7 @@ def record_series(
             except (InputError, ValidationError) as error:
                 raise InputError(f"{table.name}, row {row.number}: {_reason(error)}") from error
             reactions.append(reaction)
-        return create_record(actor, screening, runs=[Run(reaction=one) for one in reactions])
+        return create_record(actor, screening, members=[Member(reaction=one) for one in reactions])
 
 
 def _reason(error: InputError | ValidationError) -> str:

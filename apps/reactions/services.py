@@ -12,7 +12,6 @@ from apps.core.services import change_record, create_record, lock
 from apps.equipment.models import Equipment, Volume, Weighing
 from apps.equipment.services import Bench, Typed, errors_as
 from apps.reactions.models import Product, Reaction, Screening, Spectrum
-from apps.reviews.models import State
 from apps.spectra.services import evaluate, refresh, register_dataset
 from apps.spectra.uploads import Upload
 from apps.standards.services import note_use
@@ -79,15 +78,6 @@ def _spectra(
     actor: Actor, reaction: Reaction, uploads: Sequence[Upload], spectrometer: Equipment | None
 ) -> list[Spectrum]:
     datasets = dict.fromkeys(register_dataset(actor, one, None, spectrometer) for one in uploads)
-    elsewhere = Spectrum.objects.filter(
-        evaluation__dataset__in=list(datasets), exclusion=""
-    ).exclude(reaction__state__in=(State.WITHDRAWN, State.SUPERSEDED))
-    own = [pk for pk in (reaction.pk, reaction.supersedes_id) if pk]
-    if taken := elsewhere.exclude(reaction__in=own).first():
-        raise Refusal(
-            f"{taken.evaluation.dataset} is a spectrum of {taken.reaction}. If that is wrong, "
-            "exclude it there and say why."
-        )
     return [Spectrum(evaluation=evaluate(actor, one, reaction.method)) for one in datasets]
 
 

@@ -98,6 +98,11 @@ TABLE = {
     **only("run-live run-export api-run-scans", READ),
     **record("arrival", "", acts="assign dismiss match"),
     **only("api-watch", RECORD),
+    **record("reaction", acts="upload recalculate", reviewed=True),
+    **record("screening", acts="recalculate", reviewed=True),
+    **with_api("dataset-mark-peaks", RECORD),
+    **with_api("dataset-contours", READ),
+    **only("api-dataset-cross-peaks api-dataset-volumes", READ),
     **record("report", ""),
 }
 

@@ -20,11 +20,21 @@ def _shift(label: str, **options: Any) -> NumberField:
     return NumberField(label=label, min_value=-_MOST_PPM, max_value=_MOST_PPM, **options)
 
 
+class CompoundField(RecordField):
+    """The table is narrow, so its choices go by name alone."""
+
+    def __init__(self) -> None:
+        super().__init__(Compound.objects.order_by("name"), required=False)
+
+    def label_from_instance(self, obj: Any) -> str:
+        return str(obj.name)
+
+
 class PeakRow(forms.Form):
     h_ppm = _shift("1H (ppm)")
     c_ppm = _shift("True 13C (ppm)")
     half_width_ppm = NumberField(label="± 1H (ppm)", required=False, min_value=1e-4, max_value=5)
-    compound = RecordField(Compound.objects.order_by("name"), required=False)
+    compound = CompoundField()
     name = forms.CharField(label="Label", max_length=40, required=False)
     carbons = NumberField(required=False, min_value=0.001, max_value=1000)
 
@@ -45,7 +55,7 @@ class PeaksForm(Form):
     """Marks on the 2D data set `record`."""
 
     rows = {"peaks": PeakRow}
-    standard = RecordField(Compound.objects.order_by("name"), required=False)
+    standard = CompoundField()
 
 
 class ViewForm(Form):

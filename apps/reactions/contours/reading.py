@@ -8,11 +8,11 @@ import numpy as np
 
 from apps.compounds.models import Compound
 from apps.reactions.contours.forms import HALF_WIDTH_PPM
-from apps.reactions.hsqc.peaks import plane_of
+from apps.reactions.hsqc.peaks import checks_of, plane_of
 from apps.spectra.models import Dataset
 from qlims.analysis.acquisition import Acquisition, Reals
 from qlims.analysis.metrology.rounding import format_result, format_significant
-from qlims.analysis.signals.volumes import Peak, PeakVolume, measure_volumes, pick_peaks
+from qlims.analysis.signals.volumes import Peak, PeakVolume, Plane, measure_volumes, pick_peaks
 from qlims.errors import InputError
 from qlims.figures.contours import contour_lines, lowest_level
 
@@ -38,6 +38,10 @@ def _data(dataset: Dataset) -> Acquisition:
 def peak_of_mark(mark: Mark) -> Peak:
     name = f"{mark['compound'].name if mark['compound'] else ''} {mark['name']}".strip()
     return Peak(mark["h_ppm"], mark["c_ppm"], name, mark["half_width_ppm"] or HALF_WIDTH_PPM)
+
+
+def _picked(plane: Plane) -> list[Peak]:
+    return pick_peaks(plane, least_fraction=0.003, most=_MOST_SUGGESTED)
 
 
 def _span(ppm: Reals, first: float | None, last: float | None) -> slice:
@@ -74,7 +78,7 @@ def draw_view(
         _span(plane.c_ppm, c_from_ppm, c_to_ppm),
     )
     h_ppm, c_ppm, values = plane.h_ppm[columns], plane.c_ppm[rows], plane.values[rows, columns]
-    lowest = level * plane.noise if level else lowest_level(plane)
+    lowest = level * plane.noise if level else lowest_level(plane, _picked(plane))
     positive, negative = contour_lines(h_ppm, c_ppm, values, lowest)
     return {
         "positive": _listed(positive),
@@ -94,7 +98,7 @@ def draw_view(
 
 def suggest(dataset: Dataset) -> dict[str, Any]:
     """The peaks where they appear, the tallest first."""
-    found = pick_peaks(plane_of(_data(dataset)), least_fraction=0.003, most=_MOST_SUGGESTED)
+    found = _picked(plane_of(_data(dataset)))
     return {"peaks": [{"h_ppm": one.h_ppm, "c_ppm": one.c_ppm} for one in found]}
 
 
@@ -108,7 +112,7 @@ def read_marks(
     unit = next((abs(one.volume) for one in (*standards, *found.peaks) if one.volume), 1.0)
     return {
         "peaks": [_described(one, unit) for one in found.peaks],
-        "checks": [asdict(check) for check in found.checks],
+        "checks": [asdict(check) for check in checks_of(found)],
     }
 
 

@@ -1,6 +1,7 @@
 """The factor that a calibration gives a compound: its own, or one estimated from its molar mass."""
 
 from collections.abc import Sequence
+from functools import partial
 from statistics import fmean
 
 from apps.calibrations.models import Calibration, Curve
@@ -13,6 +14,8 @@ from qlims.analysis.checks import Check
 from qlims.analysis.metrology.budget import nominal
 from qlims.analysis.metrology.inputs import Draw, Number
 from qlims.errors import InputError
+
+ESTIMATED = "by an estimated factor"
 
 
 def molar_mass(compound: Compound) -> float:
@@ -64,9 +67,9 @@ def carbon_ratio(
     calibration: Calibration, evaluation: Evaluation, compound: Compound, tube: str, draw: Draw
 ) -> Number:
     """What quantitative 13C would have shown. `tube` numbers the record of what was measured."""
-    y = calibration.y(evaluation, Target(compound), draw)
+    y = partial(calibration.y, evaluation, Target(compound))
     curve = own_curve(calibration, compound)
-    return curve.x_of(draw, y, tube) if curve else y / factor(calibration, compound, draw)
+    return curve.read(draw, y, tube) if curve else y(draw) / factor(calibration, compound, draw)
 
 
 def per_mole(evaluation: Evaluation, compound: Compound) -> float:

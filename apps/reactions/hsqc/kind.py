@@ -89,10 +89,10 @@ class Hsqc(Calibrated):
     def qualifier(self, measurement: Measurement, target: Target, estimate: Estimate) -> str:
         reach, unit = self.reach(measurement, target), self.unit(measurement.method)
         curve = factors.own_curve(calibration_of(measurement), target.compound)
-        if bound := reach and reach.bound(estimate.value):
+        if reach and (bound := reach.bound(estimate.value)):
             return f"< {figure(bound[0], unit, 2)} ({bound[1]})"
         if curve is None:
-            return f"{with_u(estimate, unit)} (by an estimated factor)"
+            return f"{with_u(estimate, unit)} ({factors.ESTIMATED})"
         low, high = (self.in_measurand(measurement, target, x) for x in (curve.low, curve.high))
         if estimate.value - estimate.U > high:
             return f"> {figure(high, unit)} (above the calibrated range)"
@@ -118,8 +118,8 @@ class Hsqc(Calibrated):
                 [
                     compound.name,
                     with_u(propagate(partial(factors.factor, calibration, compound))),
-                    figure(reach and reach.detection, unit, 2),
-                    figure(reach and reach.quantification, unit, 2),
+                    figure(reach.detection if reach else None, unit, 2),
+                    figure(reach.quantification if reach else None, unit, 2),
                     "Calibrated" if own else Badge("Estimate", "warning"),
                 ]
             )

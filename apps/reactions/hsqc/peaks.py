@@ -1,9 +1,11 @@
 """A method's signals as cross peaks, and what an evaluation keeps of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
+
+from django.utils.text import capfirst
 
 from apps.compounds.models import Compound
 from apps.methods.kinds import Found
@@ -11,6 +13,7 @@ from apps.methods.models import SignalFields
 from apps.spectra.models import Area, Evaluation
 from qlims.analysis.acquisition import Acquisition
 from qlims.analysis.assays.response_factors import carbon_ratio
+from qlims.analysis.checks import Check
 from qlims.analysis.metrology.inputs import Draw, Number
 from qlims.analysis.signals.volumes import Peak, Plane, Volumes, measure_volumes, process
 from qlims.analysis.signals.volumes.measurement import H_TOLERANCE_PPM
@@ -90,11 +93,6 @@ def measure_peaks(acquisition: Acquisition, evaluation: Evaluation) -> Found:
         }
         for one in found.peaks
     ]
-    # A product that did not form is a finding. It is named, and reported as not detected.
-    checks = [
-        replace(one, status="warn") if (one.code, one.status) == ("missing", "fail") else one
-        for one in found.checks
-    ]
     applied = {
         "mode": "fit" if found.settings.mode == "fit" else "sum",
         "stored": found.settings.mode == "stored",
@@ -103,7 +101,18 @@ def measure_peaks(acquisition: Acquisition, evaluation: Evaluation) -> Found:
         "quantification_limits": [one.quantification_limit for one in found.peaks],
         **_timing(acquisition),
     }
-    return Found(signals, found.covariance.tolist(), checks, applied)
+    return Found(signals, found.covariance.tolist(), checks_of(found), applied)
+
+
+def checks_of(found: Volumes) -> list[Check]:
+    """A product that did not form is a finding and no fault, so a missing peak only warns."""
+    advice = "is missing, and counts as not detected. If it should be there, check its shifts."
+    missing = [
+        Check("missing", "warn", f"{capfirst(one.peak.label)} {advice}")
+        for one in found.peaks
+        if one.state == "missing"
+    ]
+    return [*missing, *(one for one in found.checks if not (missing and one.code == "missing"))]
 
 
 def _require_usable(found: Volumes, evaluation: Evaluation) -> None:

@@ -1,4 +1,14 @@
-from apps.reactions.models.reactions import Outcome, Product, Quantity, Reaction, Spectrum
-from apps.reactions.models.screenings import Run, Screening, Variable
+from apps.reactions.models.parts import Outcome, Product, Quantity, Spectrum
+from apps.reactions.models.reactions import Reaction
+from apps.reactions.models.screenings import Member, Screening, Variable
 
-__all__ = ["Outcome", "Product", "Quantity", "Reaction", "Run", "Screening", "Spectrum", "Variable"]
+__all__ = [
+    "Member",
+    "Outcome",
+    "Product",
+    "Quantity",
+    "Reaction",
+    "Screening",
+    "Spectrum",
+    "Variable",
+]

@@ -1,9 +1,9 @@
-"""Reactions, and the yields that their spectra give."""
+"""A reaction: what went in, and under which conditions."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils import timezone
 
@@ -13,7 +13,6 @@ from apps.compounds.solvents import same_solvent
 from apps.core.content import digest, digests
 from apps.core.fields import QuantityField
 from apps.core.lineage import Lineage, sources
-from apps.core.models import Part
 from apps.equipment.models import Volume, Weighing
 from apps.equipment.models.instruments import day_of, refuse_future
 from apps.methods.models import Method
@@ -23,10 +22,11 @@ from apps.standards.models import Lot, StabilityStudy, Stock
 from apps.standards.models.stability import Setting
 from apps.standards.models.stocks import check_portion
 from qlims.analysis.checks import Check
-from qlims.analysis.metrology.budget import Estimate
 from qlims.analysis.metrology.formula import atom_counts
 from qlims.analysis.metrology.inputs import HALF_WIDTH_PER_U, Draw, Input, Number
-from qlims.analysis.metrology.rounding import format_result
+
+if TYPE_CHECKING:
+    from apps.reactions.models.parts import Spectrum
 
 # Kinds of method that give moles of a compound per mole of the standard in the same tube.
 METHOD_KINDS = ("hsqc", "internal-standard")
@@ -237,73 +237,3 @@ class Reaction(Reviewed):
         by_hand = [text for evaluation in self.evaluations for text in evaluation.departures()]
         left_out = [f"{r.evaluation} is excluded: {r.exclusion}" for r in self.rows if r.exclusion]
         return [*by_hand, *left_out]
-
-
-class Product(Part):
-    owner_field = "reaction"
-
-    reaction = models.ForeignKey(Reaction, models.PROTECT, related_name="products")
-    compound = models.ForeignKey(Compound, models.PROTECT, related_name="+")
-    carbons = models.PositiveSmallIntegerField(
-        "carbons from the feed", validators=[MinValueValidator(1)]
-    )
-
-    def __str__(self) -> str:
-        return self.compound.name
-
-    def clean(self) -> None:
-        if self.compound_id and self.carbons and self.carbons > (most := carbons_in(self.compound)):
-            raise ValidationError({"carbons": f"{self.compound.name} has only {most:g} carbons."})
-
-
-class Spectrum(Part):
-    owner_field = "reaction"
-
-    reaction = models.ForeignKey(Reaction, models.PROTECT, related_name="spectra")
-    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="+")
-    exclusion = models.CharField("excluded because", max_length=500, blank=True)
-
-    class Meta(Part.Meta):
-        verbose_name_plural = "spectra"
-
-    def __str__(self) -> str:
-        return Evaluation.number_of(self.evaluation_id)
-
-
-class Quantity(models.TextChoices):
-    CONVERSION = "conversion"
-    YIELD = "yield", "Carbon yield"
-    SELECTIVITY = "selectivity"
-    BALANCE = "balance", "Carbon balance"
-
-
-class Outcome(Part):
-    """One figure in %, with its budget. `bound` stands in for a value beyond a limit."""
-
-    owner_field = "reaction"
-    unlisted_fields = ("budget",)
-
-    reaction = models.ForeignKey(Reaction, models.PROTECT, related_name="outcomes")
-    quantity = models.CharField(max_length=12, choices=Quantity, editable=False)
-    compound = models.ForeignKey(Compound, models.PROTECT, null=True, blank=True, related_name="+")
-    value = models.FloatField(editable=False)
-    u = models.FloatField(editable=False)
-    bound = models.CharField(max_length=40, blank=True, editable=False)
-    note = models.CharField(max_length=100, blank=True, editable=False)
-    budget = models.JSONField(editable=False)
-
-    def __str__(self) -> str:
-        return f"{self.figure} %" + (f" ({self.note})" if self.note else "")
-
-    @property
-    def label(self) -> str:
-        name = self.get_quantity_display()
-        return f"{name} of {self.compound.name}" if self.compound else name
-
-    @property
-    def figure(self) -> str:
-        return self.bound or format_result(self.value, self.estimate.U)
-
-    @cached_property
-    def estimate(self) -> Estimate:
-        return Estimate.from_json(self.budget)

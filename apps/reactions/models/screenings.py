@@ -1,5 +1,7 @@
 """Series of reactions."""
 
+from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
@@ -10,7 +12,7 @@ from apps.core.lineage import Lineage
 from apps.core.models import Part, Record
 from apps.reactions.models.reactions import Reaction
 from apps.reviews.models import Reviewed
-from qlims.analysis.checks import Check, worst_of_each
+from qlims.analysis.checks import Check
 
 
 class Variable(models.TextChoices):
@@ -37,8 +39,10 @@ class Screening(Reviewed):
 
     @cached_property
     def reactions(self) -> list[Reaction]:
-        runs = self.runs.select_related("reaction__feed")
-        return [run.reaction for run in runs.prefetch_related("reaction__outcomes__compound")]
+        members = self.members.select_related("reaction__feed")
+        return [
+            member.reaction for member in members.prefetch_related("reaction__outcomes__compound")
+        ]
 
     def derive(self) -> None:
         self.__dict__.pop("reactions", None)
@@ -50,8 +54,8 @@ class Screening(Reviewed):
     def stale_reactions(self) -> list[Reaction]:
         """As each one's `is_stale`, in a number of queries that does not grow with the series."""
         lineage = Lineage(self)
-        runs = lineage.record.parts("runs")
-        unfrozen = [run.reaction for run in runs if not run.reaction.frozen]
+        members = lineage.record.parts("members")
+        unfrozen = [member.reaction for member in members if not member.reaction.frozen]
         known = digests(lineage.sources()) if unfrozen else {}
         return [
             one
@@ -61,21 +65,27 @@ class Screening(Reviewed):
 
     def checks(self) -> list[Check]:
         """What speaks against any of its reactions. Their own pages hold all checks."""
-        found = [
-            (one.title, [check for check in one.checks() if check.status in ("warn", "fail")])
-            for one in self.reactions
+        doubted: dict[Check, list[Reaction]] = defaultdict(list)
+        for reaction in self.reactions:
+            for check in reaction.checks():
+                if check.status in ("warn", "fail"):
+                    doubted[check].append(reaction)
+        return [
+            replace(check, message=f"{', '.join(one.number for one in own)}: {check.message}")
+            if len(own) < len(self.reactions)
+            else check
+            for check, own in doubted.items()
         ]
-        return worst_of_each(found)
 
 
 def _beneath(record: Record) -> set[str]:
     return {number for one in record.inputs() for number in (one.number, *_beneath(one))}
 
 
-class Run(Part):
+class Member(Part):
     owner_field = "screening"
 
-    screening = models.ForeignKey(Screening, models.PROTECT, related_name="runs")
+    screening = models.ForeignKey(Screening, models.PROTECT, related_name="members")
     reaction = models.ForeignKey(Reaction, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from django.utils.text import capfirst
+
 from apps.core import display
 from apps.measurements.pages.budget import budget_blocks
 from apps.measurements.pages.evidence import traceability_section
@@ -32,14 +34,14 @@ def _answer(reaction: Reaction, outcomes: Sequence[Outcome]) -> list[Block]:
     found = {(one.quantity, one.compound_id): one for one in outcomes}
     conversion = found.get((Quantity.CONVERSION, reaction.feed_id))
     blocks: list[Block] = [
-        Answer(one.label, f"{one.figure} %", one.note.capitalize())
+        Answer(one.label, f"{one.figure} %", capfirst(one.note))
         for one in filter(None, (conversion, found[Quantity.BALANCE, None]))
     ]
     rows: list[list[Cell]] = []
     for product in reaction.parts("products"):
         own = found[Quantity.YIELD, product.compound_id]
         selectivity = found.get((Quantity.SELECTIVITY, product.compound_id))
-        note = Badge(own.note.capitalize(), "warning") if own.note else ""
+        note = Badge(capfirst(own.note), "warning") if own.note else ""
         figures = own.figure, selectivity.figure if selectivity else "–"
         rows.append(
             [display.link(product.compound, str(product)), str(product.carbons), *figures, note]

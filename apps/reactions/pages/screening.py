@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from django.utils.text import capfirst
+
 from apps.calibrations.pages.figures import with_u
 from apps.compounds.models import Compound
 from apps.core import display
@@ -51,7 +53,7 @@ class _Comparison:
         if quantity == Quantity.YIELD:
             ends = (Quantity.CONVERSION, None), (Quantity.BALANCE, None)
             columns = {"Conversion": ends[0], **columns, "Carbon balance": ends[1]}
-        rows = [
+        rows: list[list[Cell]] = [
             [
                 display.link(reaction, reaction.name or reaction.number),
                 *(_SETTINGS[name](reaction) for name in self.varied),
@@ -79,7 +81,9 @@ class _Comparison:
     def plot(self) -> Plot:
         unit, name = _SCALES.get(self.variable), self.variable.capitalize()
         series = self._curves(unit) if unit else self._bars()
-        caption = "The bars are U (95 %). A yield below its quantification limit is not drawn."
+        caption = (
+            "The error bars are U (95 %). A yield below its quantification limit is not drawn."
+        )
         return Plot(
             f"{name} ({unit})" if unit else name, "Carbon yield (%)", series, caption=caption
         )
@@ -149,7 +153,7 @@ def screening_sections(screening: Screening) -> list[Section]:
     notes = sorted({one.note for one in comparison.found.values() if one.note and not one.bound})
     text = "In % of the feed's carbon, ± U (95 %). “<” and “>” stand for a limit of the spectrum."
     if notes:
-        text += f" * {'; '.join(notes).capitalize()}: see the reaction."
+        text += f" * {capfirst('; '.join(notes))}: see the reaction."
     answer: list[Block] = [comparison.table(Quantity.YIELD), Text(text)]
     if comparison.products:
         answer.append(comparison.plot())

@@ -174,5 +174,5 @@ form.querySelector("[data-new-compound]")?.addEventListener("click", ({ target }
 await reporting("start", start);
 if (problems.has("start")) {
   canvas.ariaBusy = "false";
-  for (const part of form.querySelectorAll("canvas, .viewer-tools, #contours-help")) part.hidden = true;
+  for (const part of form.querySelectorAll("canvas, .purpose, .help, .viewer-tools, .rows, .viewer-end")) part.hidden = true;
 }
