@@ -8,4 +8,3 @@ def jobs(transactional_db):
     yield
     with connection.cursor() as cursor:
         cursor.execute("TRUNCATE procrastinate_jobs, procrastinate_workers CASCADE")
-        cursor.execute("DROP TABLE IF EXISTS qlims_installation")

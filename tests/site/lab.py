@@ -46,6 +46,20 @@ class Server:
     def __init__(self, process):
         self.process = process
         self.url = re.search(r"http://\S+(?=/)", read_until(process, "running at")).group()
+        self._log, self._reader = [], threading.Thread(target=self._read_log, daemon=True)
+        self._reader.start()
+
+    def _read_log(self):
+        """A pipe that fills would stop the process."""
+        with suppress(ValueError):
+            for line in self.process.stdout:
+                self._log.append(line)
+                print(line, end="")
+
+    def whole_log(self):
+        self._reader.join(PATIENCE_S)
+        assert not self._reader.is_alive(), "something still writes to it"
+        return "".join(self._log)
 
     def request(self, method, path, token="", key=None, **options):
         headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": key}
@@ -65,20 +79,7 @@ class Server:
 @contextmanager
 def serving(*options, prefix=(), **environment):
     with python("-m", "qlims", "serve", "--port", "0", *options, prefix=prefix, **environment) as p:
-        server = Server(p)
-        drain(p)
-        yield server
-
-
-def drain(process):
-    """Pass its log on to pytest, since a pipe that fills would stop the process."""
-
-    def copy():
-        with suppress(ValueError):
-            for line in process.stdout:
-                print(line, end="")
-
-    threading.Thread(target=copy, daemon=True).start()
+        yield Server(p)
 
 
 class People:

@@ -1,4 +1,4 @@
-"""The system's own PostgreSQL, as an outside server on a private socket."""
+"""Outside services: the system's own PostgreSQL on a private socket, and an S3 server."""
 
 import os
 import shutil
@@ -9,6 +9,15 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pytest
+
+_SHUT_IN = {
+    "AWS_EC2_METADATA_DISABLED": "true",
+    "AWS_ACCESS_KEY_ID": "dummy",
+    "AWS_SECRET_ACCESS_KEY": "dummy",
+    "AWS_CONFIG_FILE": os.devnull,
+    "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+    "no_proxy": "127.0.0.1",
+}
 
 
 @contextmanager
@@ -50,3 +59,31 @@ def outside_server():
     finally:
         run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
         shutil.rmtree(folder)
+
+
+@contextmanager
+def s3_server():
+    """Gives the variables for an empty bucket on loopback."""
+    with pytest.MonkeyPatch.context() as patch:
+        # No client may look for credentials, or for a server, anywhere else.
+        for name in [name for name in os.environ if name.startswith("AWS_")]:
+            patch.delenv(name)
+        for name, value in _SHUT_IN.items():
+            patch.setenv(name, value)
+        import boto3
+        from moto.server import ThreadedMotoServer
+
+        server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+        server.start()
+        try:
+            endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+            session = boto3.Session("dummy", "dummy", region_name="us-east-1")
+            session.client("s3", endpoint_url=endpoint).create_bucket(Bucket="lab")
+            yield {
+                "QLIMS_FILES": "s3://lab/raw",
+                "QLIMS_S3_ENDPOINT": endpoint,
+                "QLIMS_S3_ACCESS_KEY": "dummy",
+                "QLIMS_S3_SECRET_KEY": "dummy",
+            }
+        finally:
+            server.stop()

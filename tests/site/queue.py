@@ -48,3 +48,8 @@ def work_off():
         run_step(step)
         count += 1
     return count
+
+
+def status_of(job):
+    job.refresh_from_db()
+    return job.status

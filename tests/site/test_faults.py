@@ -13,7 +13,6 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-import requests
 from click.testing import CliRunner
 from django.db import connection
 from django.test import Client
@@ -80,12 +79,12 @@ class Lab:
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory, django_db_setup, django_db_blocker):
+def lab(tmp_path_factory, django_db_blocker):
     home = Home(tmp_path_factory.mktemp("faults"))
     home.prepare()
     home.database.mkdir()
-    copy_migrated_database(EmbeddedServer(home), afresh=False)
     with django_db_blocker.unblock(), looking_into(home):
+        copy_migrated_database(EmbeddedServer(home), afresh=False)
         lab = Lab(home)
         try:
             lab.open()
@@ -182,6 +181,7 @@ def test_kill_9_during_an_upload_an_evaluation_an_approval_and_a_report(lab, vic
     work = Work(lab)
     with ThreadPoolExecutor() as pool, holding_back() as hold:
         sent, backends = work.begin(hold, pool)
+        at_work = one("SELECT worker_id FROM procrastinate_jobs WHERE status = 'doing'")
         if victim in ("server", "everything"):
             worker = lab.worker_pid()
             kill(lab.server().process.pid, *([worker] if victim == "everything" else []))
@@ -206,8 +206,8 @@ def test_kill_9_during_an_upload_an_evaluation_an_approval_and_a_report(lab, vic
     if victim != "worker":
         work.assert_nothing_half_done()
     # Spares the test the half minute after which a silent worker counts as dead.
-    with connection.cursor() as cursor:
-        cursor.execute("UPDATE procrastinate_workers SET last_heartbeat = now() - interval '28 s'")
+    silence = "UPDATE procrastinate_workers SET last_heartbeat = '2000-01-01' WHERE id = %s"
+    one(f"{silence} RETURNING id", at_work)
 
     for again in (work.report, work.approval, work.evaluation, work.upload):
         assert again().status_code == 200
@@ -235,18 +235,14 @@ def test_the_server_keeps_its_connections(lab):
 
 
 def test_a_form_sent_twice_at_once_is_carried_out_once(lab):
-    url, client = f"{lab.server().url}/samples/new/", Client()
+    server, client = lab.server(), Client()
     client.force_login(lab.people.staff.analyst)
     page = client.get("/samples/new/")
-    form = dict(re.findall(r'name="(once|csrfmiddlewaretoken)" value="(\w+)"', page.text))
-    form |= {
-        name: value
-        for name in page.context["form"].fields
-        if (value := page.context["form"][name].value())
-    }
+    form = {field.name: field.value() for field in page.context["form"]} | {"name": "Twice"}
+    form |= re.findall(r'name="(once|csrfmiddlewaretoken)" value="(\w+)"', page.text)
     cookies = {name: cookie.value for name, cookie in client.cookies.items()}
     send = partial(
-        requests.post, url, form | {"name": "Twice"}, cookies=cookies, allow_redirects=False
+        server.request, "POST", "/samples/new/", data=form, cookies=cookies, allow_redirects=False
     )
     with ThreadPoolExecutor() as pool, holding_back() as hold:
         hold("samples_sample")
@@ -287,7 +283,7 @@ def test_a_full_disk_loses_nothing_and_work_goes_on_once_there_is_room(lab, tmp_
         ]
 
         def register(name):
-            body = {"name": name, "remarks": os.urandom(2000).hex()}
+            body = {"name": name, "notes": os.urandom(2000).hex()}
             return post("/api/v1/samples/", json=body, key=name)
 
         assert register("Full 0").status_code == 201
@@ -299,6 +295,11 @@ def test_a_full_disk_loses_nothing_and_work_goes_on_once_there_is_room(lab, tmp_
             assert (refused.status_code, "disk is full" in refused.text) == (507, True)
         count = next(n for n in range(1, 500) if not (last := register(f"Full {n}")).ok)
         assert (last.status_code, "disk is full" in last.text) == (507, True)
+
+        # PostgreSQL gives up altogether if it is its log that meets the full disk.
+        postmaster = filler.with_name("database") / "data" / "postmaster.pid"
+        kill(int(postmaster.read_text().split()[0]))
+        eventually(lambda: server.request("GET", "/health/").status_code == 503)
 
         filler.unlink()
         eventually(lambda: register(f"Full {count}").ok, pause_s=0.3)

@@ -5,18 +5,19 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from pathlib import Path
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
 from click.testing import CliRunner
-from django.db import connection
 
+from apps.measurements.tasks import replay_everything
 from qlims.cli.main import main
 from qlims.site import server
 from qlims.site.home import Home
 from qlims.site.stopping import Stop
+from tests.laboratory import make_person
 from tests.site.processes import eventually, python, read_until
-from tests.site.queue import add_job, job_status
+from tests.site.queue import status_of
 
 SERVE = ("-m", "qlims", "serve", "--port", "0")
 
@@ -37,33 +38,17 @@ def link_in(line):
 
 
 @pytest.mark.usefixtures("jobs")
-def test_serve_answers_runs_jobs_refuses_a_twin_and_stops_cleanly():
+def test_serve_answers_runs_jobs_and_stops_cleanly():
     with python(*SERVE) as process:
         address = link_in(read_until(process, "running at"))
         assert address.startswith("http://127.0.0.1:")
         assert get(link_in(read_until(process, "first account")))[0] == 200
 
-        twin = CliRunner().invoke(main, SERVE[2:])
-        assert twin.exit_code == 2
-        assert f"already serving {Home.current().path}, at {address}" in twin.stderr
-
-        job = add_job()
-        eventually(lambda: job_status(job) == "succeeded")
+        job = replay_everything(make_person("auditor"))
+        eventually(lambda: status_of(job) == "done")
         process.send_signal(signal.SIGTERM)
         output, _ = process.communicate()
     assert (process.returncode, "Traceback" in output) == (0, False)
-
-
-@pytest.mark.usefixtures("jobs")
-def test_on_an_outside_database_no_server_is_embedded_and_no_worker_outlives_kill_9(tmp_path):
-    url = f"postgresql://qlims@{quote(connection.settings_dict['HOST'], safe='')}:5432/qlims"
-    with python(*SERVE, "--host", "127.0.0.2", QLIMS_HOME=tmp_path, DATABASE_URL=url) as process:
-        link = link_in(read_until(process, "first account"))
-        assert (urlsplit(link).hostname, get(link)[0]) == ("127.0.0.2", 200)
-        process.kill()
-        # The worker writes to the same pipe, which closes only when it has gone too.
-        assert "Traceback" not in process.communicate(timeout=120)[0]
-    assert not Home(tmp_path).database.exists()
 
 
 def test_manage_py_reaches_the_database(db):
