@@ -1,8 +1,7 @@
 """The measurement equation of one site in one spectrum, on the laboratory's records."""
 
-from apps.isotopes.grounds import Grounds
-
 from apps.isotopes import recipe
+from apps.isotopes.grounds import Grounds
 from apps.measurements.internal_standard import standard_response
 from apps.methods.kinds import Target
 from apps.spectra.models import Evaluation

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from apps.isotopes.grounds import Grounds
-from apps.isotopes.models import IsotopicReference
-
 from apps.calibrations import scope
 from apps.isotopes import recipe
+from apps.isotopes.grounds import Grounds
+from apps.isotopes.models import IsotopicReference
 from apps.measurements.models import Measurement
 from apps.reviews.models import State
 from apps.spectra.models import Evaluation

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from apps.isotopes.models.materials import BulkValue, IsotopicReference, OnScale, Purification
-from apps.isotopes.models.sites import SiteMap
-
 from apps.core.models import Record
 from apps.isotopes import recipe
+from apps.isotopes.models.materials import BulkValue, IsotopicReference, OnScale, Purification
+from apps.isotopes.models.sites import SiteMap
 from apps.measurements.internal_standard import InternalStandard
 from apps.measurements.models import Measurement
 from apps.methods.models import Method

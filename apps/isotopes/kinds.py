@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 
+from apps.calibrations.services import choose
+from apps.core.errors import Refusal
+from apps.isotopes import recipe
 from apps.isotopes.equations import site_value
 from apps.isotopes.findings import profile_checks
 from apps.isotopes.grounds import Grounds, gather
 from apps.isotopes.pages import profile as pages
-
-from apps.calibrations.services import choose
-from apps.core.errors import Refusal
-from apps.isotopes import recipe
 from apps.measurements.models import Measurement
 from apps.methods.kinds import Found, Kind, Target
 from apps.methods.models import Method

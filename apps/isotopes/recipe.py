@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from apps.isotopes.models.sites import SiteMap
-
 from apps.methods.measurands import Measurand
 from apps.methods.models import Method, SignalFields
 from qlims.analysis.assays.isotopes.basis import SCALES, PulseSequence, Quantity

@@ -1,9 +1,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from apps.isotopes.factors import SiteFactors
-from apps.isotopes.pages.comparison import comparison_sections
-from apps.isotopes.pages.origins import attribution_sections, library_sections
 from django.urls import reverse
 
 from apps.calibrations.types import register_type
@@ -13,6 +10,9 @@ from apps.core.models import Record
 from apps.core.registry import register
 from apps.core.resource import Action, Button, Column, Resource
 from apps.isotopes import forms, kinds, models, recipe, services
+from apps.isotopes.factors import SiteFactors
+from apps.isotopes.pages.comparison import comparison_sections
+from apps.isotopes.pages.origins import attribution_sections, library_sections
 from apps.measurements.models import Measurement
 from apps.methods.kinds import register_kind
 from apps.methods.measurands import MEASURANDS

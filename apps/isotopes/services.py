@@ -3,15 +3,14 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from apps.isotopes.models import Attribution, Entry, Library, SiteMap
-from apps.isotopes.tables import read_entries
-
 from apps.compounds.models import Compound
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
 from apps.core.services import change_record, create_record, lock
 from apps.isotopes import recipe
+from apps.isotopes.models import Attribution, Entry, Library, SiteMap
+from apps.isotopes.tables import read_entries
 from apps.measurements.models import Measurement
 from apps.methods.models import Method, MethodSignal
 from apps.reviews.models import State

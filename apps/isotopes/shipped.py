@@ -3,7 +3,6 @@
 import tomllib
 from typing import Any
 
-from apps.isotopes.models import MapSite, SiteMap
 from django.conf import settings
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
@@ -11,6 +10,7 @@ from django.db.models import Q
 
 from apps.compounds.models import Compound
 from apps.core.context import writing
+from apps.isotopes.models import MapSite, SiteMap
 from qlims.analysis.metrology.formula import atom_counts
 
 _COLUMNS = ("name", "description", "shift_ppm", "nuclei", "bonded_carbons")

@@ -4,7 +4,6 @@ import re
 
 from apps.isotopes.models import Entry, Library
 from apps.isotopes.models.libraries import MAX_ENTRIES
-
 from qlims.analysis.formats.tables import CellError, Row, Table, heading_key, read_table
 from qlims.errors import InputError
 

@@ -112,6 +112,13 @@ TABLE = {
     **with_api("dataset-mark-peaks", RECORD),
     **with_api("dataset-contours", READ),
     **only("api-dataset-cross-peaks api-dataset-volumes", READ),
+    **record("sitemap", acts="method"),
+    **record("bulkvalue", acts="import"),
+    **record("isotopicreference", reviewed=True),
+    **record("purification"),
+    **record("library", acts="add-result add-table remove", reviewed=True),
+    **record("attribution", acts="again", reviewed=True),
+    **record("comparison"),
     **record("report", ""),
 }
 

@@ -4,6 +4,13 @@ from apps.isotopes.models.sites import MapSite, SiteMap
 from apps.isotopes.models.studies import Attribution, Comparison
 
 __all__ = [
-    *("Attribution", "BulkValue", "Comparison", "Entry", "IsotopicReference", "Library"),
-    *("MapSite", "Purification", "SiteMap"),
+    "Attribution",
+    "BulkValue",
+    "Comparison",
+    "Entry",
+    "IsotopicReference",
+    "Library",
+    "MapSite",
+    "Purification",
+    "SiteMap",
 ]

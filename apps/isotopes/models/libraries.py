@@ -3,13 +3,13 @@
 from functools import cached_property
 
 import numpy as np
-from apps.isotopes.grounds import profile_of
-from apps.isotopes.models.materials import OnScale
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.compounds.models import Compound
 from apps.core.models import Part
+from apps.isotopes.grounds import profile_of
+from apps.isotopes.models.materials import OnScale
 from apps.measurements.models import Measurement
 from apps.reviews.models import Reviewed
 from qlims.analysis.acquisition import Reals
@@ -29,7 +29,7 @@ MAX_ENTRIES = 1000
 ERROR_LIMIT_PERCENT = 10.0
 
 
-class Library(OnScale, Reviewed):
+class Library(Reviewed, OnScale):
     """Profiles of one compound, all of one kind of value on one scale."""
 
     prefix = "LIB"

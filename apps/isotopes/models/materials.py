@@ -1,12 +1,12 @@
 """What is known of samples and reference materials from outside the spectrometer."""
 
-from apps.isotopes.models.sites import ISOTOPES
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from apps.core.fields import AttachmentField, QuantityField
 from apps.core.models import Record
+from apps.isotopes.models.sites import ISOTOPES
 from apps.reviews.models import Reviewed
 from apps.samples.models import Sample
 from apps.standards.models import Lot
@@ -22,7 +22,7 @@ _DELTA = [MinValueValidator(-999.999), MaxValueValidator(1e7)]
 _POSITIVE = [MinValueValidator(1e-6), MaxValueValidator(1e6)]
 
 
-class OnScale(models.Model):
+class OnScale(Record):
     """The isotope, and the scale that its δ refer to."""
 
     nucleus = models.CharField("isotope", max_length=4, choices=ISOTOPES, default="13C")
@@ -51,7 +51,7 @@ class OnScale(models.Model):
             raise ValidationError({"scale_name": str(error)}) from error
 
 
-class BulkValue(OnScale, Record):
+class BulkValue(OnScale):
     """δ of a sample's whole molecule, by mass spectrometry. A profile takes the newest."""
 
     prefix = "BLK"
@@ -76,7 +76,7 @@ class BulkValue(OnScale, Record):
         return ratio_of_delta(delta, self.scale.r_std)
 
 
-class IsotopicReference(OnScale, Reviewed):
+class IsotopicReference(Reviewed, OnScale):
     """The certified isotope content at the one measured site of a lot."""
 
     prefix = "IRM"

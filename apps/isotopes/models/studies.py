@@ -3,15 +3,15 @@
 from dataclasses import asdict
 
 import numpy as np
-from apps.isotopes.grounds import profile_of
-from apps.isotopes.models.libraries import Library
-from apps.isotopes.recipe import PROFILE_KINDS
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.core.content import digest, digests
 from apps.core.lineage import sources
 from apps.core.models import Record
+from apps.isotopes.grounds import profile_of
+from apps.isotopes.models.libraries import Library
+from apps.isotopes.recipe import PROFILE_KINDS
 from apps.measurements.models import Measurement
 from apps.reviews.models import Reviewed
 from qlims.analysis.assays.isotopes.comparison import SiteDifference, compare

@@ -1,10 +1,9 @@
 """Two profiles side by side."""
 
+from apps.core import display
 from apps.isotopes.grounds import profile_of
 from apps.isotopes.models import Comparison
 from apps.isotopes.pages.profile import axis_label
-
-from apps.core import display
 from qlims.analysis.assays.isotopes.basis import MEANINGS
 from qlims.analysis.metrology.budget import Estimate
 from qlims.analysis.metrology.rounding import format_result

@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
-from apps.isotopes.models import Attribution, Library
-from apps.isotopes.pages.profile import axis_label
 
 from apps.core import display
+from apps.isotopes.models import Attribution, Library
+from apps.isotopes.pages.profile import axis_label
 from apps.measurements.models import Measurement
 from apps.measurements.pages.evidence import traceability_section
 from qlims.analysis.acquisition import Reals
@@ -132,7 +132,7 @@ def library_sections(library: Library) -> list[Section]:
 def attribution_sections(test: Attribution) -> list[Section]:
     library, matches = test.library, test.verdict.matches
     detail = (
-        "It is typical of that among the library's origins. One that the library lacks may look alike."
+        "That holds among the library's origins; one that it lacks may look alike."
         if matches
         else f"It is atypical of every origin in the library, each at p < {SIGNIFICANCE:g}."
     )

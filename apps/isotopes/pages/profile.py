@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from functools import partial
 from statistics import fmean, stdev
 
+from apps.core import display
 from apps.isotopes.equations import reduced_fraction
 from apps.isotopes.grounds import Grounds
 from apps.isotopes.models import IsotopicReference
-
-from apps.core import display
 from apps.measurements.calculation import by_preparation
 from apps.measurements.models import Measurement, Result
 from apps.measurements.pages.budget import budget_blocks
@@ -17,6 +16,7 @@ from apps.spectra.models import Evaluation
 from qlims.analysis.assays.isotopes import ethanol
 from qlims.analysis.assays.isotopes.basis import MEANINGS, SEQUENCES, Basis
 from qlims.analysis.assays.isotopes.equations import ratio_of_delta
+from qlims.analysis.assays.isotopes.scatter import link_scatter
 from qlims.analysis.metrology.budget import Estimate, as_number, covariance, nominal, propagate
 from qlims.analysis.metrology.inputs import Draw, Number
 from qlims.analysis.metrology.rounding import format_result, format_significant, round_result
@@ -37,6 +37,11 @@ def axis_label(basis: Basis) -> str:
 
 def _results(measurement: Measurement) -> list[Result]:
     return list(measurement.results.select_related("compound"))
+
+
+def _linked(results: Sequence[Result]) -> dict[str, Estimate]:
+    estimates = link_scatter([one.estimate for one in results])
+    return {result.site: one for result, one in zip(results, estimates, strict=True)}
 
 
 def headline(measurement: Measurement) -> list[Block]:
@@ -68,8 +73,8 @@ def headline(measurement: Measurement) -> list[Block]:
 
 
 def _ethanol(grounds: Grounds, basis: Basis, results: Sequence[Result]) -> list[Answer]:
-    def content(result: Result, draw: Draw) -> Number:
-        value = as_number(result.estimate, draw)
+    def content(estimate: Estimate, draw: Draw) -> Number:
+        value = as_number(estimate, draw)
         if basis.quantity == "ratio":
             return value
         return 1e6 * ratio_of_delta(value, basis.scale.r_std if basis.scale else 1.0)
@@ -77,7 +82,10 @@ def _ethanol(grounds: Grounds, basis: Basis, results: Sequence[Result]) -> list[
     known, formula = grounds.site_map.by_name, results[0].compound.formula
     if basis.nucleus != "2H" or any(one.site not in known for one in results):
         return []
-    sites = [(known[one.site].nuclei, propagate(partial(content, one))) for one in results]
+    sites = [
+        (known[name].nuclei, propagate(partial(content, one)))
+        for name, one in _linked(results).items()
+    ]
     figures = ethanol.ethanol_figures(basis.nucleus, formula, sites, in_ppm=bool(basis.scale))
     return [
         Answer(ethanol.LABELS[key][0], format_result(one.value, one.U, ethanol.LABELS[key][1]))
@@ -204,8 +212,9 @@ def _correlations(results: Sequence[Result]) -> list[Block]:
 
     if not 1 < len(results) <= MOST_CORRELATED:
         return []
+    sites = _linked(results)
     rows = [
-        [a.site, *(r(a.estimate, b.estimate) if at <= row else "" for at, b in enumerate(results))]
-        for row, a in enumerate(results)
+        [name, *(r(a, b) if at <= row else "" for at, b in enumerate(sites.values()))]
+        for row, (name, a) in enumerate(sites.items())
     ]
-    return [Table(["", *(one.site for one in results)], rows, range(1, len(results) + 1))]
+    return [Table(["", *sites], rows, range(1, len(sites) + 1))]

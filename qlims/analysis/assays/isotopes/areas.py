@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 CLEAR_SIGNAL_U = 3
 CLEAR_SNR = 3
+AUTOMATIC = Processing()
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def measure_sites(
     sites: Sequence[Site],
     sequence: PulseSequence,
     limits: Limits,
-    processing: Processing = Processing(),
+    processing: Processing = AUTOMATIC,
 ) -> SiteAreas:
     """Always by a fit: a sum is too coarse, and takes in some of the 13C satellites."""
     if sequence == "hsqc":

@@ -82,7 +82,7 @@ class Discriminant:
         shrink = self.counts / (self.counts + 1)
         t_squares = squares * shrink
         ps = fdtrc(sites, dof - sites + 1, t_squares * (dof - sites + 1) / (dof * sites))
-        # The predictive density, a multivariate t, is less sure than a normal one in a small library.
+        # The predictive density is a multivariate t, which a small library makes less sure.
         odds = softmax(sites / 2 * np.log(shrink) - (dof + 1) / 2 * np.log1p(t_squares / dof))
         found = [
             Resemblance(origin, float(np.sqrt(square)), float(p), float(probability))

@@ -9,12 +9,14 @@ import numpy as np
 from qlims.analysis.acquisition import Acquisition, Reals
 from qlims.analysis.assays import internal_standard
 from qlims.analysis.assays.isotopes import equations
+from qlims.analysis.assays.isotopes.areas import AUTOMATIC
 from qlims.analysis.assays.isotopes.basis import MEANINGS, Basis, kind_of_value
 from qlims.analysis.assays.isotopes.description import Amount, Profile, Reference
 from qlims.analysis.assays.isotopes.ethanol import ethanol_figures
+from qlims.analysis.assays.isotopes.scatter import link_scatter
 from qlims.analysis.assays.isotopes.spectra import Spectrum, measure, measure_protons, ready_areas
 from qlims.analysis.assays.isotopes.suitability import check_recovery
-from qlims.analysis.assays.replicates import replicate_mean
+from qlims.analysis.assays.replicates import Replicates, replicate_mean
 from qlims.analysis.checks import Check, worst_of_each
 from qlims.analysis.metrology.budget import Estimate, as_number, covariance, nominal, propagate
 from qlims.analysis.metrology.inputs import Draw, Number
@@ -69,7 +71,7 @@ def evaluate(
     profile: Profile,
     acquisitions: Iterable[Acquisition] = (),
     protons: Acquisition | None = None,
-    processing: Processing = Processing(),
+    processing: Processing = AUTOMATIC,
 ) -> ProfileResult:
     """The acquisitions are replicates; ready areas need none. `protons` serves the 1H route."""
     spectra: list[Spectrum] = []
@@ -93,18 +95,25 @@ def combine(
         raise InputError("Some data sets give identical areas: a copy is no replicate.")
     basis, model = _basis(profile, spectra), _Equations(profile, protons)
     key = f"{profile.key}-{hash(tuple(spectrum.areas for spectrum in spectra)):x}"
-    sites, scatter = [], []
-    for index, site in enumerate(profile.sites):
-        own: _SiteModel = model.delta if basis.scale else model.relative
-        means = [
-            replicate_mean([[partial(each, index, one) for one in spectra]], f"{key}:{index}", "‰")
-            for each in (model.fraction, model.reduced_fraction, own)
+
+    def means(name: str, equation: _SiteModel) -> list[Replicates]:
+        models = [
+            [partial(equation, index, one) for one in spectra]
+            for index in range(len(profile.sites))
         ]
-        fraction, reduced, value = map(propagate, means)
+        return [replicate_mean([own], f"{key}:{name}:{at}", "‰") for at, own in enumerate(models)]
+
+    per_mil = means("value", model.delta if basis.scale else model.relative)
+    fractions, reduced, values = (
+        link_scatter([propagate(mean) for mean in each])
+        for each in (means("f", model.fraction), means("f/F", model.reduced_fraction), per_mil)
+    )
+    sites: list[SiteValues] = []
+    for site, fraction, share, value in zip(profile.sites, fractions, reduced, values, strict=True):
         delta = value if basis.scale else None
         ratio = delta and propagate(partial(model.ratio_ppm, delta))
-        sites.append(SiteValues(site.name, fraction, reduced, delta, ratio))
-        scatter.append((site.name, means[-1].checks))
+        sites.append(SiteValues(site.name, fraction, share, delta, ratio))
+    scatter = [(one.name, mean.checks) for one, mean in zip(sites, per_mil, strict=True)]
     checks = (
         Check("kind-of-value", "pass" if basis.kind == "true" else "warn", MEANINGS[basis.kind]),
         *_check_description(profile),

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qlims.analysis.acquisition import Acquisition, Reals
-from qlims.analysis.assays.isotopes.areas import SiteAreas, is_clear, measure_sites, sequence_in
+from qlims.analysis.assays.isotopes.areas import (
+    AUTOMATIC,
+    SiteAreas,
+    is_clear,
+    measure_sites,
+    sequence_in,
+)
 from qlims.analysis.assays.isotopes.basis import SEQUENCES, PulseSequence
 from qlims.analysis.assays.isotopes.description import Profile, Site, bulk_refusal
 from qlims.analysis.assays.isotopes.suitability import limits_for
@@ -49,7 +55,7 @@ def ready_areas(profile: Profile) -> Spectrum:
 
 
 def measure(
-    profile: Profile, acquisition: Acquisition, processing: Processing = Processing()
+    profile: Profile, acquisition: Acquisition, processing: Processing = AUTOMATIC
 ) -> tuple[Spectrum, SiteAreas]:
     """The profile's signals in a data set, and the fit behind them."""
     if not profile.needs_spectra:
