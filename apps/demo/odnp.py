@@ -24,17 +24,18 @@ from apps.monitoring.runs.services import start_run
 from apps.reviews import workflow
 from apps.samples.models import Preparation, Sample
 from apps.samples.services import Ingredient, record_mixture, record_preparation
+from apps.spectra.models import Evaluation
 from apps.spectra.services import evaluate, register_dataset
 from apps.spectra.uploads import Upload
 from qlims.analysis.metrology.budget import nominal
 from qlims.analysis.simulation.odnp import SYSTEMS, WATER, Line, System, scan
 from qlims.analysis.simulation.writers import write_spinsolve
 
-LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
+LEVELS = (0.2, 0.4, 0.55, 0.7, 0.85)
 SCANS = 2
-STEP = (0.3,) * 10 + (0.42, 0.53, 0.58) + (0.6,) * 9
+STEP = (0.3,) * 7 + (0.42, 0.55) + (0.6,) * 7
 # How far a check mixture's apparent fraction has moved, as the bed ages.
-AGEING = (0.0, 0.0, -0.015, -0.06)
+AGEING = (0.0, -0.015, -0.06)
 _MIXED_MMOL = 500
 _DENSITIES = {"Acetonitrile": "0.786 g/mL", "Water": "0.998 g/mL", "Chloroform": "1.489 g/mL"}
 
@@ -80,7 +81,8 @@ def method(actor: Actor, system: System = WATER, lines: Sequence[Line] = ()) -> 
         kind="odnp",
         measurand="mole-fraction",
         nucleus=system.nucleus,
-        processing={"mode": "fit"},
+        # The simulated spectrometer has no dead time.
+        processing={"mode": "fit", "phase1_deg": 0.0},
         limits={"snr": 5.0, "failing_snr": 2.0},
     )
     return create_record(actor, recipe, signals=signals)
@@ -126,14 +128,15 @@ def calibration(
     """A draft, with a new method, from scans of mixtures that scatter as the published ones."""
     flow, recipe = flow or setup(actor, system, at), method(actor, system)
     seed = 1000 * (1 + SYSTEMS.index(system) if system in SYSTEMS else 9)
-    rng, evaluations = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    evaluations: list[Evaluation] = []
     for x in levels:
         fed = mixture(actor, system.lines, [x, 1 - x])
         for y in system.readings(x, scans, rng):
             files = upload(system, y, seed + len(evaluations), at)
             data = register_dataset(actor, files, fed, flow.spectrometer)
             evaluations.append(evaluate(actor, data, recipe))
-    made = Calibration(name=system.name, method=recipe, setup=flow.number)
+    made = Calibration(name=system.name, method=recipe, setup=flow.number, shared_u_percent=0)
     return calibrate(actor, made, evaluations)
 
 

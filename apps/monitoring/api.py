@@ -70,7 +70,7 @@ class Watch(APIView):
 
 
 def _delivery(request: Request) -> Delivery:
-    form, uploads = DeliveryForm(request.data), request.FILES.getlist("files")
+    form, uploads = DeliveryForm(request.POST), request.FILES.getlist("files")
     if not form.is_valid():
         raise ValidationError(form.errors.as_data())
     given = form.cleaned_data

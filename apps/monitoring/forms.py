@@ -4,8 +4,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
+from apps.compounds.models import Compound
 from apps.core.forms.base import Form, FormMeta, RecordForm
-from apps.core.forms.fields import DateTimeField, RecordField
+from apps.core.forms.fields import DateTimeField, QuantityField, RecordField
 from apps.core.models import Record
 from apps.methods.models import Method
 from apps.monitoring.models import Exclusion, FlowSetup, Limit, Run, Use
@@ -95,6 +96,17 @@ class NewRunForm(RecordForm):
 
 class ScansForm(Form):
     uploads = DataField(label="Data", help_text="Single scans, or arrayed or pseudo-2D data.")
+
+
+class SeriesForm(Form):
+    method = RecordField(_METHODS)
+    rate_of = RecordField(Compound.objects.all(), label="First-order rate of", required=False)
+    interval = QuantityField(
+        unit="s",
+        label="Time between rows",
+        required=False,
+        help_text="If the data do not state it.",
+    )
 
 
 class ReasonForm(Form):

@@ -8,8 +8,10 @@ from apps.audit.verification import verifiers
 from apps.calibrations.types import register_type
 from apps.core import registry
 from apps.core.access import Actor
+from apps.core.context import writing
 from apps.core.registry import MenuItem, Tab, register
 from apps.core.resource import Action, Button, Column, Resource
+from apps.measurements.replay import replayers
 from apps.methods.kinds import register_kind
 from apps.monitoring import forms
 from apps.monitoring.intake import services as intake
@@ -20,18 +22,23 @@ from apps.monitoring.odnp.calibration import OdnpCalibration
 from apps.monitoring.odnp.kind import Odnp
 from apps.monitoring.odnp.pages import setup_sections, use_badge
 from apps.monitoring.odnp.services import put_into_use
-from apps.monitoring.replay import verify_runs
+from apps.monitoring.replay import replay_runs, verify_runs
 from apps.monitoring.runs import data, services
 from apps.monitoring.runs.course import Course
 from apps.monitoring.runs.pages import run_sections
 from apps.reviews.resource import ACTIONS, ReviewedResource
 from apps.reviews.workflow import further_obstacles
+from apps.spectra.leads import Lead, supply_lead
+from apps.spectra.models import Dataset
+from apps.spectra.uploads import Upload
 from qlims.blocks import Badge, Section, Text
+from qlims.errors import InputError
 
 register_kind(Odnp)
 register_type(OdnpCalibration)
 further_obstacles.append(held_by_bed)
 verifiers.append(verify_runs)
+replayers.append(replay_runs)
 
 _SUBMIT = next(action for action in ACTIONS if action.name == "submit")
 
@@ -197,6 +204,36 @@ class Arrivals(Resource[Arrival]):
 
     def list_buttons(self, actor: Actor) -> list[Button]:
         return [Button("Match again", reverse("arrival-match"))] if actor.can("record") else []
+
+
+def _is_series(dataset: Dataset) -> bool:
+    """Whether its rows are spectra in time, or may be."""
+    try:
+        return not (dataset.is_1d or dataset.is_recovery) and bool(dataset.acquisition.series)
+    except InputError:
+        return False
+
+
+@supply_lead
+def _series_lead(dataset: Dataset, actor: Actor) -> Lead | None:
+    if not _is_series(dataset):
+        return None
+    text = f"This is a series of {dataset.shape[0]} spectra. A run shows them against time."
+    return Lead.of([Section("", [Text(text)])])
+
+
+def _run_of(actor: Actor, dataset: Dataset, **given: Any) -> Run:
+    places = {"preparation": dataset.preparation, "spectrometer": dataset.spectrometer}
+    run = Run(name=dataset.name, **places, **given)
+    with writing(actor):
+        uploads = [Upload(dataset.name, dataset.manifest)]
+        return services.finish(actor, services.start_run(actor, run, uploads=uploads))
+
+
+registry.add_action(
+    Dataset,
+    Action("run", "Evaluate as a run", _run_of, forms.SeriesForm, offered=_is_series, primary=True),
+)
 
 
 def _waiting(actor: Actor) -> int:

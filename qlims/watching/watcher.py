@@ -11,7 +11,7 @@ from qlims.analysis.formats.recognition import HEAD_BYTES, file_format
 from qlims.analysis.formats.sources import decode
 from qlims.errors import InputError
 from qlims.watching.delivery import Delivery, Failed, Laboratory, Outcome, Rejected, Unavailable
-from qlims.watching.finished import unfinished
+from qlims.watching.finished import closing_zeros, unfinished
 from qlims.watching.folders import TEXT_SUFFIXES, Candidate, candidates
 from qlims.watching.journal import Journal
 
@@ -22,6 +22,9 @@ SWEEP_S = 30.0
 RETRY_S = 2.0
 # A backlog is worked off in turns of this length, with a look for new data between them.
 TURN_S = 2.0
+
+# The shape of an FID, and the number of zeros at its end.
+Padding = tuple[tuple[int, ...], int]
 
 
 @dataclass
@@ -52,6 +55,8 @@ class Watcher:
         self.waiting: dict[str, _Waiting] = {}
         self.trouble = ""
         self._leaves: set[str] = set()
+        # Those that have once outlasted the patience, and so are this spectrometer's habit.
+        self._usual: set[Padding] = set()
         self._sweep_at_s = self._retry_at_s = clock()
 
     def look(self) -> Iterator[Outcome]:
@@ -107,10 +112,12 @@ class Watcher:
         outcomes: Sequence[Outcome] = ()
         if problem or not _is_bystander(path, files):
             given_up_s = waiting.since_s + self.patience_s
-            if self.clock() < given_up_s and (problem or not _is_whole(path, files)):
+            paddings = None if problem else _paddings(path, files)
+            if self.clock() < given_up_s and (paddings is None or paddings - self._usual):
                 # A file that its writer holds locked can come free without changing.
                 waiting.due_s = self.clock() + self.settle_s if problem else given_up_s
                 return ()
+            self._usual |= paddings or set()
             written_at = datetime.fromtimestamp(candidate.written_s, UTC)
             try:
                 outcomes = self.laboratory(Delivery(path, files, written_at, problem))
@@ -139,15 +146,19 @@ def _is_bystander(path: str, files: Mapping[str, bytes]) -> bool:
     return is_text and not file_format(content[:HEAD_BYTES], named=False)
 
 
-def _is_whole(path: str, files: Mapping[str, bytes]) -> bool:
+def _paddings(path: str, files: Mapping[str, bytes]) -> set[Padding] | None:
+    """The zeros that close each FID which has some; None unless all else shows the data whole."""
     for name, content in files.items():
         # These can be cut off and still be read.
         if name.lower() in ("acqu.par", "procpar") and not decode(content).endswith("\n"):
-            return False
+            return None
+    paddings = set()
     try:
-        return all(
-            found.format != "columns" and not unfinished(found.read())
-            for found in find_in(files, path)
-        )
+        for found in find_in(files, path):
+            if found.format == "columns" or unfinished(acquisition := found.read()):
+                return None
+            if zeros := closing_zeros(acquisition):
+                paddings.add((acquisition.shape, zeros))
     except InputError:
-        return False
+        return None
+    return paddings

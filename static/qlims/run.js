@@ -49,4 +49,4 @@ async function poll() {
   setTimeout(poll, trouble ? 5 * EVERY_MS : EVERY_MS);
 }
 
-poll();
+setTimeout(poll, EVERY_MS);

@@ -1,3 +1,4 @@
+import shutil
 from contextlib import closing
 from dataclasses import replace
 
@@ -5,10 +6,12 @@ import numpy as np
 import pytest
 
 from qlims.analysis.acquisition import Series
+from qlims.analysis.formats import read
 from qlims.analysis.simulation.writers import write_bruker, write_jcamp
 from qlims.errors import InputError
 from qlims.watching import folders
 from qlims.watching.delivery import Failed, Outcome, Rejected, Unavailable
+from qlims.watching.finished import unfinished
 from qlims.watching.journal import Journal
 from qlims.watching.remote import Remote
 from qlims.watching.watcher import Watcher
@@ -81,6 +84,14 @@ def test_a_writer_that_stalls_half_way_is_waited_for(bench, name, damage):
     file.write_bytes(whole)
     assert bench.wait(2) == ["nmr/1"]
     assert bench.received[0].files[name] == whole
+
+
+def test_a_spectrometer_that_pads_its_fids_is_waited_for_only_once(bench, shared):
+    shutil.copytree(shared / "spectra/bruker/float64-25mg", bench.folder / "1")
+    assert (bench.wait(50), bench.wait(12)) == ([], ["nmr/1"])
+    assert unfinished(read(bench.folder / "1")) is None
+    shutil.copytree(bench.folder / "1", bench.folder / "2")
+    assert bench.wait(2) == ["nmr/2"]
 
 
 def test_an_array_is_waited_for_until_its_last_row(bench):

@@ -50,6 +50,10 @@ def comparison_series(curve: Curve) -> list[Series]:
     return [*others, Series("Equal enhancements", [0, 1], [0, 1], "dashed", colour=_GREY)]
 
 
+def _parameters(fit: Fit) -> str:
+    return "; ".join(f"{name} = {with_u(one)}" for name, one in fit.estimates.items())
+
+
 def models_section(calibration: Calibration) -> Section:
     if len(calibration.fitted) > 1:
         text = (
@@ -60,8 +64,7 @@ def models_section(calibration: Calibration) -> Section:
     fits = _fits(calibration.fitted[0])
     found = [diagnose(fit) for fit in fits]
     rows: list[list[Cell]] = [
-        ["Parameters ± U"]
-        + ["; ".join(f"{name} = {with_u(p)}" for name, p in f.estimates.items()) for f in fits],
+        ["Parameters ± U", *map(_parameters, fits)],
         ["Mean absolute error in y", *(figure(one.mae, digits=2) for one in found)],
         ["In y, leaving each point out", *(figure(one.mae_loo, digits=2) for one in found)],
         ["Mean absolute error in x", *(figure(one.mae_x, digits=2) for one in found)],

@@ -16,7 +16,7 @@ def scans(course: Course, after: int = 0) -> Iterator[dict[str, Any]]:
     """Those that arrived after that one, in the order of their times."""
     stored = course.run.scans.filter(position__gt=after)
     rows = stored.values_list("position", "name", "flags", "results")
-    found, domain = {position: rest for position, *rest in rows}, course.domain
+    found, domain = {row[0]: row[1:] for row in rows}, course.domain
     for index, position in enumerate(course.positions.tolist()):
         if position > after:
             name, flags, results = found[position]

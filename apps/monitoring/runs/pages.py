@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apps.calibrations.pages.figures import figure, with_u
+from apps.calibrations.pages.figures import with_u
 from apps.core import display
 from apps.methods.measurands import MEASURANDS
 from apps.monitoring.models import Run
@@ -26,7 +26,7 @@ from qlims.blocks import (
 )
 from qlims.figures.spectrum import extreme_indices
 
-DRAWN = 1200
+DRAWN = 800
 # With more scans than this, error bars would hide the values, and a band takes their place.
 WITH_BARS = 150
 LISTED = 10
@@ -89,7 +89,9 @@ def _answer(course: Course, track: Track) -> Answer:
     ends = format_interval(*interval(value, U, course.domain), U)
     detail = f"Scan {course.positions[last]}, {display.moment(course.times[last])}; 95 %: {ends}"
     verdict = Badge("Outside", "bad") if track.is_in_alarm else Badge("Within limits", "good")
-    return Answer(label, track.reported(last, course.unit), detail, track.limit and verdict)
+    return Answer(
+        label, track.reported(last, course.unit), detail, verdict if track.limit else None
+    )
 
 
 def _plot(course: Course) -> Plot:
@@ -157,14 +159,14 @@ def _scans_section(course: Course) -> Section:
     summary: list[list[Cell]] = []
     for track in (one for one in course.tracks if one.last is not None):
         values, U = track.values[track.counted], float(np.median(track.U[track.counted]))
-        figures = (f"{round_result(f(values), U)[0]:f}" for f in (np.min, np.mean, np.max))
+        figures = (f"{round_result(float(f(values)), U)[0]:f}" for f in (np.min, np.mean, np.max))
         outside = f"{track.outside.sum():,}" if track.limit else ""
         summary.append([track.label, *figures, str(track.limit or ""), outside])
     headings = [f"Analyte ({course.unit})", "Lowest", "Mean", "Highest", "Limits", "Scans outside"]
     latest: list[list[Cell]] = [
         [
             str(course.positions[index]),
-            figure(course.minutes[index], digits=5),
+            f"{course.minutes[index]:.2f}",
             *("–" if np.isnan(one.values[index]) else one.reported(index) for one in course.tracks),
             Badge("Excluded", "warning") if course.excluded[index] else "",
         ]

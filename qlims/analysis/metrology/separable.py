@@ -21,25 +21,17 @@ class Separable:
     is_inside: bool
 
 
-def fit_separable(
-    design: Callable[[float], Reals],
-    y: Reals,
-    low: float,
-    high: float,
-    weights: Reals | float = 1.0,
-) -> Separable:
+def fit_separable(design: Callable[[float], Reals], y: Reals, low: float, high: float) -> Separable:
     """Fit y = design(scale) @ linear, searching all of `low` to `high` for the scale."""
     from scipy.optimize import minimize_scalar
 
-    root = np.sqrt(weights) * np.ones(y.size)
-
     def project(log_scale: float) -> tuple[Reals, Reals]:
         columns = design(np.exp(log_scale))
-        linear = np.linalg.lstsq(columns * root[:, None], y * root, rcond=None)[0]
+        linear = np.linalg.lstsq(columns, y, rcond=None)[0].astype(float)
         return linear, y - columns @ linear
 
     def squares(log_scale: float) -> float:
-        return float(np.sum((root * project(log_scale)[1]) ** 2))
+        return float(np.sum(project(log_scale)[1] ** 2))
 
     grid = np.linspace(np.log(low), np.log(high), _GRID)
     index = int(np.argmin([squares(at) for at in grid]))
@@ -47,7 +39,7 @@ def fit_separable(
     best = minimize_scalar(squares, bounds=bounds, method="bounded", options={"xatol": 1e-9}).x
     scale, (linear, residuals) = float(np.exp(best)), project(best)
     by_scale = (design(scale * (1 + 1e-6)) - design(scale * (1 - 1e-6))) @ linear / (2e-6 * scale)
-    jacobian = np.column_stack([design(scale), by_scale]) * root[:, None]
+    jacobian = np.column_stack([design(scale), by_scale])
     dof = y.size - jacobian.shape[1]
     norms = np.linalg.norm(jacobian, axis=0) + 1e-300
     gains = np.linalg.norm(np.linalg.pinv(jacobian / norms), axis=1) / norms

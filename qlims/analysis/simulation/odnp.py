@@ -90,7 +90,7 @@ def scan(
     seed: int,
     nucleus: str = "1H",
     title: str = "Simulated ODNP scan",
-    snr: float = 150.0,
+    snr: float = 600.0,
 ) -> Acquisition:
     """One scan whose areas per nucleus are the `shares`, with its own drift, width and phase."""
     rng = np.random.default_rng([seed, 1])

@@ -92,7 +92,7 @@ _RATE = {
 
 
 def _figures(estimate: Estimate | None) -> dict[str, Any] | None:
-    return estimate and {"value": estimate.value, "u": estimate.u, "U": estimate.U}
+    return {"value": estimate.value, "u": estimate.u, "U": estimate.U} if estimate else None
 
 
 def _show(

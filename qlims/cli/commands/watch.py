@@ -6,6 +6,7 @@ import time
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import TextIO
 
 import click
 
@@ -47,7 +48,7 @@ _VERBS = {"run": "added to", "result": "measured in", "inbox": "in the inbox as"
 def command(
     folder: Path,
     server: str | None,
-    token_file: click.utils.LazyFile | None,
+    token_file: TextIO | None,
     spectrometer: str,
     settle_s: float,
     patience_s: float,

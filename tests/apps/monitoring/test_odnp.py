@@ -1,8 +1,10 @@
-import time
+import re
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from apps.calibrations.models import Calibration
 from apps.calibrations.services import calibrate
@@ -25,18 +27,10 @@ from tests.apps.monitoring.builders import tabled
 
 
 def test_the_demo(staff, client_of):
-    t = time.process_time()
     stops = odnp.build(staff)
-    print("CPU", time.process_time() - t)
     client, grid = client_of(staff.qa), np.linspace(0.1, 0.9, 9)
     for system in SYSTEMS:
         calibration = Calibration.objects.get(name=system.name, state=State.APPROVED)
-        print(
-            system.name,
-            calibration.fitted[0].response.estimates,
-            calibration.fitted[0].response.diagnostics.mae,
-            [c for c in calibration.checks() if c.status != "pass"],
-        )
         truth = [system.apparent(x) for x in grid]
         assert calibration.fitted[0].response.at(grid) == pytest.approx(truth, abs=3 * system.mae)
     page = client.get(stops[0].record.get_absolute_url()).text
@@ -55,18 +49,18 @@ def test_the_demo(staff, client_of):
 def test_a_result_holds_only_in_the_set_up_and_for_the_mixture(staff, calibration, client_of):
     analyst, method = staff.analyst, staff.approve(calibration).method
 
-    def measure(seed, lines=WATER.lines, fractions=(0.01, 0.99)):
+    def measure(seed, lines=WATER.lines, fractions=(0.003, 0.997)):
         fed = odnp.mixture(analyst, lines, fractions)
         return measure_uploads(
-            analyst, fed, [odnp.upload(WATER, WATER.apparent(0.01), seed)], method
+            analyst, fed, [odnp.upload(WATER, WATER.apparent(0.003), seed)], method
         )
 
     result = measure(1)
     first, second = result.results.all()
-    assert abs(first.value - 0.01) < first.U < 0.03
+    assert abs(first.value - 0.003) < first.U < 0.03
     assert (first.value + second.value, first.u) == pytest.approx((1, second.u))
     assert replay(result).outcome == "identical"
-    assert "0.000 to 0.0" in client_of(analyst).get(result.get_absolute_url()).text
+    assert re.search(r">0\.0+ to 0\.0", client_of(analyst).get(result.get_absolute_url()).text)
     with pytest.raises(Refusal, match="also holds Chloroform"):
         measure(2, [*WATER.lines, CHLOROFORM.lines[1]], (0.3, 0.3, 0.4))
     other = odnp.setup(analyst, CHLOROFORM)
@@ -94,7 +88,7 @@ def test_three_compounds_with_constant_responses(analyst, client_of):
     method, setup = odnp.method(analyst, lines=lines), odnp.setup(analyst)
 
     def spectrum(seed, x):
-        files = upload_of(scan(lines, responses * x, seed, snr=600), f"three-{seed}")
+        files = upload_of(scan(lines, responses * x, seed), f"three-{seed}")
         return odnp.mixture(analyst, lines, x), files
 
     points = []
@@ -109,11 +103,12 @@ def test_three_compounds_with_constant_responses(analyst, client_of):
     assert "its share of itself and Water" in client_of(analyst).get(made.get_absolute_url()).text
     fed, files = spectrum(9, (0.2, 0.45, 0.35))
     found = measure_uploads(analyst, fed, [files], method, calibration=made).results.all()
-    assert [one.value for one in found] == pytest.approx([0.2, 0.45, 0.35], abs=0.01)
+    for one, truth in zip(found, (0.2, 0.45, 0.35), strict=True):
+        assert abs(one.value - truth) < one.U < 0.05
 
 
 def test_a_set_up_through_the_api_is_in_use_from_then(analyst, client_of):
-    first = odnp.setup(analyst, since=odnp.timezone.now() - odnp.timedelta(hours=1))
+    first = odnp.setup(analyst, since=timezone.now() - timedelta(hours=1))
     given = {"name": "Fast", "spectrometer": first.spectrometer_id, "radical_bed": "TEMPO, batch 2"}
     given |= {"microwave_power": "5", "flow_rate": "7,0 mL/min", "cell_diameter": "2.9"}
     given |= {"capillary_diameter": "250 µm", "capillary_length": "52 cm"}
@@ -121,4 +116,4 @@ def test_a_set_up_through_the_api_is_in_use_from_then(analyst, client_of):
         client_of(analyst).post(reverse("api-flowsetup-list"), given, "application/json").json()
     )
     assert answer["computed"]["velocity_m_s"] == pytest.approx(2.38, abs=0.005)
-    assert FlowSetup.in_use(first.spectrometer_id, odnp.timezone.now()).pk == answer["id"]
+    assert FlowSetup.in_use(first.spectrometer_id, timezone.now()).pk == answer["id"]

@@ -1,6 +1,7 @@
 import csv
 import io
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -8,21 +9,25 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
 from apps.audit.verification import verify
 from apps.core.errors import Refusal
 from apps.core.services import change_record, create_record
 from apps.demo import assay, bench, odnp
 from apps.demo.spectrometer import upload_of
+from apps.measurements.replay import replay_all
 from apps.measurements.services import measure_uploads
 from apps.methods.models import Method, MethodSignal
 from apps.monitoring.models import Exclusion, Limit, Run, Scan
-from apps.monitoring.replay import replay_run, replay_runs
+from apps.monitoring.replay import replay_run
 from apps.monitoring.runs import scans, services
 from apps.monitoring.runs.course import Course
 from apps.reports.models import Report
 from apps.reports.services import pdf_of
 from apps.reviews import workflow
+from apps.spectra.services import register_dataset
+from qlims.analysis.acquisition import Series
 from qlims.analysis.simulation.odnp import CHLOROFORM_13C, WATER, scan
 from qlims.errors import InputError
 from tests.apps.monitoring.builders import uploads
@@ -74,7 +79,7 @@ def test_an_empty_cell_is_a_gap_and_foreign_data_are_refused(analyst, run):
     assert (gap.results, gap.flags) == ({}, "no-value:fail")
     with pytest.raises(InputError, match="is a 13C spectrum"):
         scans.add_scans(analyst, run, odnp.upload(CHLOROFORM_13C, 0.5, 1))
-    odnp.setup(analyst, CHLOROFORM_13C)
+    odnp.setup(analyst, CHLOROFORM_13C, timezone.now() - timedelta(minutes=1))
     with pytest.raises(Refusal, match="the flow set-up in use"):
         scans.add_scans(analyst, run, upload_of(one, "elsewhere"))
 
@@ -92,7 +97,7 @@ def test_a_run_is_signed_reported_verified_and_revised_as_a_whole(staff, run, tm
     text = " ".join(run_tool("pdftotext", tmp_path / "run.pdf", "-").split())
     for words in ("Monitoring report", "Scan 1 is excluded: Rinsing", "No scan has Acetonitrile"):
         assert words in text
-    assert [one.outcome for one in replay_runs()] == ["identical"]
+    assert [one.outcome for one in replay_all()] == ["identical"]
     findings = verify()
     assert (findings.faults, findings.counts["runs"]) == ([], 1)
 
@@ -158,6 +163,20 @@ def test_real_arrayed_data_are_a_run_with_a_rate(analyst, shared, client_of):
     assert found["rate"]["k_per_min"]["value"] == pytest.approx(0.113, abs=0.02)
     assert found["rate"]["plateau"]["value"] == pytest.approx(0.18, abs=0.05)
     assert "Rate constant k" in client.get(answer["url"]).text
+
+
+def test_a_pseudo_2d_data_set_becomes_a_run(staff, calibration, client_of):
+    each = [scan(WATER.lines, [y, 1 - y], at) for at, y in enumerate((0.3, 0.5, 0.7))]
+    rows = replace(each[0], fid=np.array([one.fid for one in each]), series=Series("other"))
+    dataset, client = register_dataset(staff.analyst, upload_of(rows, "rows")), client_of(staff.qa)
+    assert "Evaluate as a run" in client.get(dataset.get_absolute_url()).text
+    url, given = reverse("dataset-run", args=[dataset.pk]), {"method": calibration.method_id}
+    staff.approve(calibration)
+    assert "Give the interval" in client.post(url, given).text
+    client.post(url, given | {"interval": "2 min"})
+    course = Course(Run.objects.get())
+    assert course.minutes.tolist() == [0, 2, 4]
+    assert course.tracks[0].values[1] == pytest.approx(0.356863, abs=0.01)
 
 
 def test_what_cannot_work_is_refused_at_the_start(analyst, calibration):
