@@ -8,6 +8,8 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.core.guards import install_guards
+        from apps.core.indexes import install_indexes
 
         post_migrate.connect(install_guards, sender=self)
+        post_migrate.connect(install_indexes, sender=self)
         autodiscover_modules("resources")

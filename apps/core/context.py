@@ -1,12 +1,13 @@
 """Tells the database who is writing, why and from where, for the trail that it keeps."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
 from django.db import connection, transaction
 
 from apps.core.access import Actor
+from apps.core.reading import remembering
 
 _source = ContextVar("source", default="command")
 _writer = ContextVar("writer", default=("", "", ""))
@@ -33,7 +34,7 @@ def writing(actor: Actor | None, reason: str = "") -> Iterator[None]:
     token = _writer.set(writer)
     try:
         nested = connection.in_atomic_block
-        with transaction.atomic():
+        with nullcontext() if outer[2] else remembering(), transaction.atomic():
             if writer != outer:
                 _declare(writer)
             yield

@@ -4,12 +4,19 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from django.db.models import QuerySet, prefetch_related_objects
+from django.db import connection
+from django.db.models import QuerySet
 
 from apps.core.models import Dependency, Record, part_models
 from apps.core.numbers import record_models
+from apps.core.reading import read_by
 
 R = TypeVar("R", bound=Record)
+
+_INDEX = """DELETE FROM "core_dependency"
+    WHERE record = %(record)s AND source <> ALL(%(sources)s::text[]);
+    INSERT INTO "core_dependency" (record, source)
+    SELECT %(record)s, unnest(%(sources)s::text[]) ON CONFLICT DO NOTHING"""
 
 
 class Lineage(Generic[R]):
@@ -20,7 +27,10 @@ class Lineage(Generic[R]):
     """
 
     def __init__(self, record: R) -> None:
-        self.record: R = type(record)._default_manager.get(pk=record.pk)
+        stored = read_by(type(record), "id", [record.pk])[record.pk]
+        if not stored:
+            raise type(record).DoesNotExist(f"{record.number} is not saved.")
+        self.record: R = stored[0]
         self._known: dict[str, Record] = {self.record.number: self.record}
         self._inputs: dict[str, list[Record]] = {}
         self._read_all()
@@ -53,19 +63,32 @@ class Lineage(Generic[R]):
 
     def _expand(self, model: type[Record], records: list[Record]) -> None:
         parts = (name for name, part in part_models(model).items() if part.is_content)
-        prefetch_related_objects(records, *parts)
+        for name in (*parts, *model.followed):
+            _prefetch(records, name)
         references = [reference for record in records for reference in record.references()]
         missing = defaultdict(set)
         for _, _, target, pk in references:
             if target.number_of(pk) not in self._known:
                 missing[target].add(pk)
         for target, keys in missing.items():
-            self._known |= {one.number: one for one in target._default_manager.filter(pk__in=keys)}
+            self._known |= {one.number: one for (one,) in read_by(target, "id", keys).values()}
         for row, field, target, pk in references:
             field.set_cached_value(row, self._known[target.number_of(pk)])
         for record in records:
             inputs = [self._known.setdefault(one.number, one) for one in record.inputs()]
             self._inputs[record.number] = inputs
+
+
+def _prefetch(records: list[Record], name: str) -> None:
+    """What prefetch_related_objects does for a reverse foreign key."""
+    key = getattr(type(records[0]), name).field
+    rows = read_by(key.model, key.attname, [record.pk for record in records])
+    for record in records:
+        for row in rows[record.pk]:
+            key.set_cached_value(row, record)
+        related = getattr(record, name).get_queryset()
+        related._result_cache, related._prefetch_done = rows[record.pk], True
+        vars(record).setdefault("_prefetched_objects_cache", {})[name] = related
 
 
 def sources(record: Record, stop: Callable[[Record], bool] | None = None) -> list[Record]:
@@ -79,11 +102,8 @@ def sources(record: Record, stop: Callable[[Record], bool] | None = None) -> lis
 def index_sources(record: Record, found: list[Record]) -> None:
     """Note what the record rests on, for the question "what depends on this?"."""
     numbers = [source.number for source in found]
-    Dependency.objects.filter(record=record.number).exclude(source__in=numbers).delete()
-    Dependency.objects.bulk_create(
-        [Dependency(record=record.number, source=number) for number in numbers],
-        ignore_conflicts=True,
-    )
+    with connection.cursor() as cursor:
+        cursor.execute(_INDEX, {"record": record.number, "sources": numbers})
 
 
 def dependants(record: Record) -> QuerySet[Dependency, str]:

@@ -1,5 +1,6 @@
 """Search, filter and sort, shared by the list pages, their export and the API."""
 
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
@@ -7,6 +8,7 @@ import django_filters
 from django import forms
 from django.db import models
 from django.http import QueryDict
+from django.utils import timezone
 
 from apps.core.forms.fields import DateField, RecordField
 from apps.core.models import is_record
@@ -25,7 +27,15 @@ class RecordFilter(django_filters.ModelChoiceFilter):
 
 
 class DayFilter(django_filters.Filter):
+    """From (gte) or until (lt) a local day, both included; as a time, which an index can find."""
+
     field_class = DateField
+
+    def filter(self, qs: Any, value: date | None) -> Any:
+        if value is None:
+            return qs
+        day = value + timedelta(days=self.lookup_expr == "lt")
+        return super().filter(qs, timezone.make_aware(datetime.combine(day, time.min)))
 
 
 @cache
@@ -33,8 +43,8 @@ def filter_set(resource: Resource[Any]) -> type[django_filters.FilterSet]:
     """Filters for the resource's `filters`, the foreign keys it is listed on, and the date."""
     names = list(dict.fromkeys([*resource.filters, *resource.listed_on]))
     declared: dict[str, Any] = {
-        "since": DayFilter("created_at", "date__gte", label="Created from"),
-        "until": DayFilter("created_at", "date__lte", label="Created until"),
+        "since": DayFilter("created_at", "gte", label="Created from"),
+        "until": DayFilter("created_at", "lt", label="Created until"),
     }
     for name in names:
         field: Any = resource.model._meta.get_field(name)
@@ -51,5 +61,7 @@ def select(resource: Resource[Any], query: QueryDict) -> tuple[models.QuerySet[A
     records = resource.matching(filters.qs, query.get("q", ""))
     sort = query.get("sort", "")
     if sort.removeprefix("-") in {column.order_by for column in resource.all_columns} - {""}:
-        records = records.order_by(sort, "-pk")
+        records = records.order_by(sort, "-pk" if sort.startswith("-") else "pk")
+    elif query.get("since") or query.get("until"):
+        records = records.order_by("-created_at", "-pk")
     return (records if filters.is_valid() else records.none()), filters.form

@@ -2,12 +2,14 @@
 
 import errno
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 
 from apps.core.context import coming_from
+from apps.core.reading import remembering
 from qlims.errors import InputError
 
 
@@ -24,7 +26,8 @@ class RequestContextMiddleware:
             return _problem(request, f"An upload may hold {limit} MB. Send it in parts.", 413)
         if "%00" in request.get_full_path():
             return _problem(request, "The address holds a NUL character.", 400)
-        with coming_from("api" if _is_api(request) else "page"):
+        reading = remembering() if request.method == "GET" else nullcontext()
+        with coming_from("api" if _is_api(request) else "page"), reading:
             return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

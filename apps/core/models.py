@@ -25,6 +25,10 @@ class Record(models.Model):
     living_fields: ClassVar[tuple[str, ...]] = ()
     # Whether making or changing it bars a person from approving what rests on it.
     is_work: ClassVar[bool] = False
+    # Whether a laboratory makes them by the thousand, so that their list needs indexes.
+    numerous: ClassVar[bool] = False
+    # The related names, beside those of its parts, that `inputs` follows.
+    followed: ClassVar[tuple[str, ...]] = ()
 
     id: int
     created_at = models.DateTimeField("created", default=timezone.now, editable=False)
@@ -77,6 +81,15 @@ class Record(models.Model):
         """Why the content cannot be changed now, if so."""
         if self.frozen:
             return f"An approved record rests on {self.number}, so its content is fixed."
+        return None
+
+    @classmethod
+    def usable(cls) -> models.Q:
+        """Which records a form may offer."""
+        return models.Q()
+
+    def use_refusal(self) -> str | None:
+        """Why no record may be saved that rests on it, if so."""
         return None
 
     def checks(self) -> Sequence[Check]:

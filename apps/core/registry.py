@@ -69,9 +69,14 @@ def add_action(model: type[Record], action: "Action") -> None:
 
 def records_of(model: type[Record]) -> QuerySet[Any]:
     """All records of a type, with the relations that showing them needs."""
-    return with_relations(model._default_manager.all())
+    return _related(model._default_manager.all())
 
 
 def with_relations(records: QuerySet[Any]) -> QuerySet[Any]:
+    """Those of the records that a form may offer, with the relations that naming them needs."""
+    return _related(records.filter(records.model.usable()))
+
+
+def _related(records: QuerySet[Any]) -> QuerySet[Any]:
     resource = resources.get(records.model)
     return records.select_related(*resource.related) if resource and resource.related else records

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.text import capfirst
 
@@ -15,11 +14,10 @@ from apps.core.access import Actor, Permission
 from apps.core.forms.base import Form, RecordForm
 from apps.core.models import Record
 from apps.core.numbers import parse_number
+from apps.core.searching import with_words
 from qlims.blocks import Badge, Cell, Section, Text
 
 R = TypeVar("R", bound=Record)
-
-MAX_SEARCH_WORDS = 8
 
 
 @dataclass(frozen=True)
@@ -120,13 +118,7 @@ class Resource(Generic[R]):
         parsed = parse_number(text)
         if parsed and parsed[0] is self.model:
             return records.filter(pk=parsed[1])
-        for word in text.split()[:MAX_SEARCH_WORDS]:
-            if not self.search:
-                return records.none()
-            records = records.filter(
-                reduce(or_, (Q(**{f"{field}__icontains": word}) for field in self.search))
-            )
-        return records
+        return with_words(records, self.search, text)
 
     @cached_property
     def all_columns(self) -> list[Column]:

@@ -58,7 +58,7 @@ def lock(record: R) -> R:
 
 
 def _save(record: Record, parts: Mapping[str, Sequence[Part]]) -> None:
-    record.clean_fields()
+    record.clean_fields(exclude=_known_relations(record))
     record.validate()
     record.validate_unique()
     record.validate_constraints()
@@ -67,6 +67,8 @@ def _save(record: Record, parts: Mapping[str, Sequence[Part]]) -> None:
         replace_parts(record, name, rows)
     record.derive()
     found = sources(record)
+    if refusals := [refusal for source in found if (refusal := source.use_refusal())]:
+        raise Refusal(" ".join(refusals))
     index_sources(record, found)
     if not record.simulated and any(source.simulated for source in found):
         record.simulated = True
@@ -111,5 +113,9 @@ def _known_relations(row: models.Model) -> list[str]:
     return [
         field.name
         for field in row._meta.concrete_fields
-        if isinstance(field, models.ForeignKey) and field.get_cached_value(row, None) is not None
+        if isinstance(field, models.ForeignKey)
+        and field.get_cached_value(row, None) is not None
+        and getattr(row, field.attname) is not None
+        and not field.get_limit_choices_to()
+        and not field.validators
     ]

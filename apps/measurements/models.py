@@ -43,6 +43,8 @@ class Measurement(Reviewed):
     """The results of one method on one sample. `input_digest` pins what they were computed from."""
 
     prefix = "M"
+    numerous = True
+    followed = ("investigations",)
     unlisted_fields = ("input_digest", "findings")
 
     sample = models.ForeignKey(Sample, models.PROTECT, related_name="measurements")
@@ -107,7 +109,8 @@ class Measurement(Reviewed):
         replace_parts(self, "grounds", [Ground(number=one.number) for one in self.further_records])
 
     def inputs(self) -> list[Record]:
-        return [*super().inputs(), *self.further_records, *self.investigations.filter(revision=1)]
+        opened = [one for one in self.investigations.all() if one.revision == 1]
+        return [*super().inputs(), *self.further_records, *sorted(opened, key=lambda one: one.pk)]
 
     def digest_of_inputs(self) -> str:
         return digest(digests(sources(self, lambda source: isinstance(source, Investigation))))
@@ -130,9 +133,15 @@ class Measurement(Reviewed):
         if self.is_stale or failing - set(self.checks()):
             found.append(f"Something that {self.number} rests on has changed. Recalculate it.")
         on_sample = Investigation.objects.filter(measurement__sample=self.sample_id, frozen=False)
-        unsettled = on_sample.exclude(measurement=self)
+        unsettled = on_sample.filter(Investigation.usable()).exclude(measurement=self)
         found += [f"{one.number}, on the same sample, must be approved first." for one in unsettled]
         return found
+
+    def discard_obstacles(self) -> list[str]:
+        return [
+            f"{self.number} was outside its specification, so it goes to QA with {one.number}."
+            for one in self.investigations.filter(revision=1)
+        ]
 
     def departures(self) -> list[str]:
         by_hand = [text for evaluation in self.evaluations for text in evaluation.departures()]
@@ -255,3 +264,6 @@ class Investigation(Reviewed):
         if self.cause and self.conclusion:
             return []
         return [f"{self.number} needs its cause and conclusion. Edit it to give them."]
+
+    def discard_obstacles(self) -> list[str]:
+        return [] if self.supersedes else [f"{self.number} must be concluded, and go to QA."]

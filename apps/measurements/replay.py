@@ -11,6 +11,7 @@ from qlims.errors import InputError
 
 # Processors and numerical libraries differ in the last bits; this is far below any rounding.
 TOLERANCE_IN_U = 1e-3
+BATCH = 200
 
 Outcome = Literal["identical", "algorithm-changed", "different"]
 
@@ -32,9 +33,11 @@ def replay_all() -> Iterator[Replay]:
 
 def _replay_measurements() -> Iterator[Replay]:
     """Every result but those drafts whose inputs were edited since they were calculated."""
-    for measurement in Measurement.objects.order_by("pk").iterator(chunk_size=200):
-        if not measurement.is_stale:
-            yield replay(measurement)
+    # Batches by key: a cursor outside a transaction would first copy the whole table.
+    results, last = Measurement.objects.only("frozen", "input_digest").order_by("pk"), 0
+    while batch := list(results.filter(pk__gt=last)[:BATCH]):
+        yield from (replay(measurement) for measurement in batch if not measurement.is_stale)
+        last = batch[-1].pk
 
 
 # A later app adds what replays its own records.

@@ -63,6 +63,7 @@ def with_qa(actor: Actor) -> Section:
 
 def expiring_soon() -> Section:
     due = [*equipment.expiring(SOON_DAYS), *standards.expiring(SOON_DAYS)]
+    due = [(record, day) for record, day in due if not record.use_refusal()]
     today = timezone.localdate()
     rows: list[list[Cell]] = [
         [display.link(record), str(day), Badge("Lapsed", "bad") if day < today else ""]

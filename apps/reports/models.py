@@ -36,6 +36,7 @@ class Report(Record):
     """A sealed PDF about the approved record `subject_number`. Its bytes never change."""
 
     prefix = "REP"
+    numerous = True
 
     name = models.CharField("title", max_length=500, editable=False)
     subject_number = models.CharField("about", max_length=24, unique=True, editable=False)

@@ -37,16 +37,25 @@ def before_submitting(record: Reviewed) -> list[Section]:
 def before_withdrawing(record: Reviewed) -> list[Section]:
     warning = f"Your signature declares that {record.number} must no longer be relied on. "
     blocks: list[Block] = [Text(warning + "This cannot be undone.", "warning")]
-    if numbers := list(dependants(record)[: LISTED + 1]):
-        more = " and more (see the tab Used by)" if len(numbers) > LISTED else ""
-        flagged = ", ".join(numbers[:LISTED])
-        blocks.append(Text(f"What rests on it will be flagged: {flagged}{more}."))
-    return [Section("", blocks)]
+    return [Section("", [*blocks, *_flagged(record)])]
+
+
+def _flagged(record: Reviewed) -> list[Block]:
+    numbers = list(dependants(record)[: LISTED + 1])
+    more = " and more (see the tab Used by)" if len(numbers) > LISTED else ""
+    flagged = ", ".join(numbers[:LISTED])
+    return [Text(f"What rests on it will be flagged: {flagged}{more}.")] if numbers else []
 
 
 def before_revising(record: Reviewed) -> list[Section]:
     text = f"This makes a new draft with the same content. {record.number} stays as it is"
     return [Section("", [Text(f"{text} until QA approves the new one.")])]
+
+
+def before_discarding(record: Reviewed) -> list[Section]:
+    text = f"{record.number} stays on record with your reason, but can never be used or submitted."
+    blocks: list[Block] = [Text(f"{text} This cannot be undone.", "warning")]
+    return [Section("", [*blocks, *_flagged(record)])]
 
 
 def answers(sections: Sequence[Section]) -> list[Block]:

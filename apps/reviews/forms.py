@@ -48,6 +48,10 @@ class ReviseForm(Form):
     reason = forms.CharField(label="Reason for the revision", max_length=500)
 
 
+class DiscardForm(Form):
+    reason = forms.CharField(label="Why it is given up", max_length=500)
+
+
 class WithdrawForm(CredentialsForm):
     comment = _text("Why it must no longer be relied on")
 

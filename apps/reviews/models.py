@@ -21,7 +21,11 @@ class State(models.TextChoices):
     APPROVED = "approved"
     SUPERSEDED = "superseded"
     WITHDRAWN = "withdrawn"
+    DISCARDED = "discarded"
 
+
+# The states of a record that new work must not take up.
+RETIRED = (State.SUPERSEDED, State.WITHDRAWN, State.DISCARDED)
 
 _TONES: dict[str, Tone] = {
     State.SUBMITTED: "warning",
@@ -53,6 +57,15 @@ class Reviewed(Record):
     def unsigned_fields(cls) -> tuple[str, ...]:
         return (*super().unsigned_fields(), "state")
 
+    @classmethod
+    def usable(cls) -> models.Q:
+        return ~models.Q(state=State.DISCARDED)
+
+    def use_refusal(self) -> str | None:
+        if self.state == State.DISCARDED:
+            return f"{self.number} was discarded, so nothing may rest on it. Use another."
+        return None
+
     @property
     def is_open(self) -> bool:
         """Whether its author may still work on it."""
@@ -64,7 +77,7 @@ class Reviewed(Record):
 
     @property
     def later_revision(self) -> Self | None:
-        return type(self)._default_manager.filter(supersedes=self).first()
+        return type(self)._default_manager.filter(self.usable(), supersedes=self).first()
 
     def inputs(self) -> list[Record]:
         return [record for record in super().inputs() if record != self.supersedes]
@@ -74,10 +87,16 @@ class Reviewed(Record):
             return super().edit_refusal()
         if self.state == State.SUBMITTED:
             return f"{self.number} is with QA. Recall it, or have it returned, to change it."
+        if self.state == State.DISCARDED:
+            return f"{self.number} was discarded, and stays as it was."
         return f"{self.number} is {self.state}, so its content is fixed. Correct it by a revision."
 
     def obstacles(self) -> Sequence[str]:
         """What forbids submitting or approving it, each with what to do."""
+        return ()
+
+    def discard_obstacles(self) -> Sequence[str]:
+        """Why it must go to QA, and cannot be discarded as a draft."""
         return ()
 
     def departures(self) -> Sequence[str]:
@@ -95,6 +114,7 @@ class Meaning(models.TextChoices):
     APPROVED = "approved"
     SUPERSEDED = "superseded"
     WITHDRAWN = "withdrawn"
+    DISCARDED = "discarded"
 
 
 SIGNED = (Meaning.APPROVED, Meaning.WITHDRAWN)

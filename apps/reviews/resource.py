@@ -7,7 +7,7 @@ from apps.core.access import Actor
 from apps.core.resource import Action, Column, Resource
 from apps.reviews import briefing, forms, workflow
 from apps.reviews.models import Reviewed
-from apps.reviews.rules import Case, allows, state_refusal
+from apps.reviews.rules import Case, allows, discard_refusals, state_refusal
 from qlims.blocks import Badge
 
 R = TypeVar("R", bound=Reviewed)
@@ -43,6 +43,15 @@ ACTIONS = (
         primary=True,
     ),
     _step("recall", "Recall", workflow.recall, forms.CommentForm, done="It is a draft again."),
+    _step(
+        "discard",
+        "Discard",
+        workflow.discard,
+        forms.DiscardForm,
+        refusal=lambda record, actor: " ".join(discard_refusals(record, actor)) or None,
+        explanation=briefing.before_discarding,
+        done="It is discarded.",
+    ),
     # These two have no button of their own: the page of the review holds both.
     _step(
         "approve",

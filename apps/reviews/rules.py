@@ -6,9 +6,10 @@ from functools import cached_property
 from apps.audit.history import authors
 from apps.core.access import Actor
 from apps.core.content import digest, digests
-from apps.core.lineage import Lineage
+from apps.core.lineage import Lineage, dependants
 from apps.core.models import Record
-from apps.reviews.models import Decision, Meaning, Reviewed, State
+from apps.reviews.keys import keys_by_type
+from apps.reviews.models import RETIRED, Decision, Meaning, Reviewed, State
 from qlims.analysis.checks import Check
 
 # Each is asked about every record that is to be approved, and says what holds the approval.
@@ -22,6 +23,7 @@ STEPS: dict[str, tuple[tuple[State, ...], str]] = {
     "return": ((State.SUBMITTED,), "returned"),
     "withdraw": ((State.APPROVED, State.SUPERSEDED), "withdrawn"),
     "revise": ((State.APPROVED, State.WITHDRAWN), "revised"),
+    "discard": ((State.DRAFT, State.RETURNED), "discarded"),
 }
 
 
@@ -41,6 +43,22 @@ def state_refusal(record: Reviewed, step: str) -> str | None:
     )
 
 
+def discard_refusals(record: Reviewed, actor: Actor) -> list[str]:
+    if refusal := state_refusal(record, "discard"):
+        return [refusal]
+    found = list(record.discard_obstacles())
+    if record.created_by_id != actor.pk:
+        found.append(f"Only its author, {record.created_by}, can discard {record.number}.")
+    for model, keys in keys_by_type(dependants(record)).items():
+        if issubclass(model, Reviewed):
+            resting = model._default_manager.filter(model.usable(), pk__in=keys).order_by("pk")
+            if first := resting.first():
+                found.append(
+                    f"{first.number} rests on {record.number}. Change or discard it first."
+                )
+    return found
+
+
 def last_submission(record: Reviewed) -> Decision | None:
     return Decision.objects.filter(record=record.number, meaning=Meaning.SUBMITTED).last()
 
@@ -48,7 +66,7 @@ def last_submission(record: Reviewed) -> Decision | None:
 def is_unsound(source: Record) -> bool:
     """Whether nothing new may rest on it."""
     return isinstance(source, Reviewed) and (
-        source.state == State.WITHDRAWN
+        source.state in (State.WITHDRAWN, State.DISCARDED)
         or (source.state == State.SUPERSEDED and not source.outlives_replacement)
     )
 
@@ -125,7 +143,7 @@ class Case:
         return [text if case is self else f"{case.record.number}: {text}" for text in reasons]
 
     def _unsound_sources(self) -> Iterator[str]:
-        for source in self.sources_in(State.WITHDRAWN, State.SUPERSEDED):
+        for source in self.sources_in(*RETIRED):
             if is_unsound(source):
                 yield f"It rests on {source}, which is {source.state}. Use a current record."
 

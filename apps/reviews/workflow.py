@@ -21,12 +21,19 @@ from apps.reviews import signals
 from apps.reviews.keys import keys_by_type
 from apps.reviews.locking import locked_case
 from apps.reviews.models import SIGNED, Decision, Meaning, Reviewed, State
-from apps.reviews.rules import Case, further_obstacles, last_submission, state_refusal
+from apps.reviews.rules import (
+    Case,
+    discard_refusals,
+    further_obstacles,
+    last_submission,
+    state_refusal,
+)
 from apps.reviews.sections import changes_section, signature_section, signatures
 
 __all__ = [
     "approve",
     "changes_section",
+    "discard",
     "further_obstacles",
     "recall",
     "revise",
@@ -117,6 +124,17 @@ def withdraw(actor: Actor, record: R, *, confirmation: Confirmation, comment: st
         stored = _in_state(lock(record), "withdraw")
         _decide(actor, Case(stored), Meaning.WITHDRAWN, record, comment, means=confirmation.means)
         signals.withdrawn.send(type(stored), record=_fresh(stored), actor=actor)
+    return _refreshed(record)
+
+
+def discard(actor: Actor, record: R, reason: str) -> R:
+    """Give up one's own draft for good. It stays on record, and nothing may rest on it."""
+    require(actor, "record")
+    _require_text(reason=reason)
+    with writing(actor, reason):
+        stored = lock(record)
+        _refuse(discard_refusals(stored, actor))
+        _decide(actor, Case(stored), Meaning.DISCARDED, record, reason)
     return _refreshed(record)
 
 

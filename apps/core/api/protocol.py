@@ -6,12 +6,15 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from rest_framework.exceptions import ParseError
+from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.parsers import JSONParser
+from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
 
 from apps.core.errors import Refusal
+from apps.core.paging import page_number, record_page
 from qlims.errors import InputError
 
 MAX_DEPTH = 8
@@ -52,9 +55,40 @@ def _inspect(value: Any, depth: int) -> None:
 
 
 class Pages(PageNumberPagination):
+    """`count` is null while the end of a very long list is far away."""
+
     page_size = 50
     page_size_query_param = "page_size"
     max_page_size = 500
+
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
+        number = page_number(request.query_params.get("page") or "1")
+        if number:
+            self.url = request.build_absolute_uri()
+            self.found = record_page(queryset, number, self.get_page_size(request) or 1)
+        if not number or self.found.number != number:
+            raise NotFound("The list has no such page.")
+        return self.found.records
+
+    def get_paginated_response(self, data: Any) -> Response:
+        page = self.found
+
+        def link(exists: bool, number: int) -> str | None:
+            return replace_query_param(self.url, "page", number) if exists else None
+
+        return Response(
+            {
+                "count": page.at_least if page.is_counted else None,
+                "next": link(page.has_next, page.next_page_number),
+                "previous": link(page.has_previous, page.previous_page_number),
+                "results": data,
+            }
+        )
+
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        described = super().get_paginated_response_schema(schema)
+        described["properties"]["count"]["nullable"] = True
+        return described
 
 
 def explain_error(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
@@ -12,6 +11,7 @@ from apps.core.access import actor_of, requires
 from apps.core.display import cell_text
 from apps.core.export import FORMATS, Value, table_response
 from apps.core.listing import select
+from apps.core.paging import page_number, record_page
 from apps.core.resource import Button, Resource
 
 PAGE_SIZE = 50
@@ -36,7 +36,7 @@ def _list_page(
     request: HttpRequest, resource: Resource[Any], records: QuerySet[Any], filters: Any
 ) -> HttpResponse:
     actor = actor_of(request)
-    page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = record_page(records, page_number(request.GET.get("page")) or 1, PAGE_SIZE)
     buttons = resource.list_buttons(actor)
     if resource.importable and actor.can("record"):
         buttons.append(Button("Import a table", resource.url("import")))
@@ -47,7 +47,7 @@ def _list_page(
         "page": page,
         "rows": [
             (record, zip(resource.all_columns, resource.row(record), strict=True))
-            for record in page
+            for record in page.records
         ],
         "filters": filters,
         "filtered": any(request.GET.get(name) for name in filters.fields),

@@ -32,5 +32,6 @@ def choices(request: HttpRequest, prefix: str) -> JsonResponse:
     if prefix not in record_models():
         raise Http404
     resource = resources[record_models()[prefix]]
-    found = resource.matching(resource.queryset(), request.GET.get("q", ""))[:MAX_CHOICES]
+    usable = resource.queryset().prefetch_related(None).filter(resource.model.usable())
+    found = resource.matching(usable, request.GET.get("q", ""))[:MAX_CHOICES]
     return JsonResponse({"choices": [[record.pk, str(record)] for record in found]})

@@ -20,6 +20,7 @@ _ORGANIC_EXPANSION_PER_K = 1.2e-3
 
 class Volume(Record):
     prefix = "VOL"
+    numerous = True
     is_work = True
 
     name = models.CharField("what was measured", max_length=200, blank=True)

@@ -29,6 +29,7 @@ class Weighing(Record):
     """Direct, from one `reading`; or by difference, of that and a `second_reading`."""
 
     prefix = "W"
+    numerous = True
     is_work = True
 
     name = models.CharField("what was weighed", max_length=200, blank=True)

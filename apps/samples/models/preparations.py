@@ -20,6 +20,7 @@ from qlims.errors import InputError
 
 class Preparation(Record):
     prefix = "P"
+    numerous = True
     is_work = True
     living_fields = ("notes",)
 

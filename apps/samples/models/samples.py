@@ -36,6 +36,7 @@ class Status(models.TextChoices):
 
 class Sample(Record):
     prefix = "S"
+    numerous = True
     living_fields = ("storage", "status", "notes")
 
     name = models.CharField(max_length=200)

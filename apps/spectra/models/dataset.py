@@ -32,6 +32,7 @@ class Dataset(Record):
     """
 
     prefix = "D"
+    numerous = True
     is_work = True
     living_fields = ("preparation",)
 

@@ -40,6 +40,7 @@ class Evaluation(Record):
     """
 
     prefix = "EV"
+    numerous = True
     is_work = True
 
     method = models.ForeignKey(Method, models.PROTECT, related_name="evaluations")

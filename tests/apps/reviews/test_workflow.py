@@ -31,6 +31,8 @@ from tests.laboratory import PASSWORD
 # Where each step leads from each state; every other pair is forbidden.
 ALLOWED = {
     ("draft", "submit"): "submitted",
+    ("draft", "discard"): "discarded",
+    ("returned", "discard"): "discarded",
     ("draft", "edit"): "draft",
     ("submitted", "recall"): "draft",
     ("submitted", "return"): "returned",
@@ -69,6 +71,7 @@ def steps(analyst, qa, sign):
         "approve": lambda record: sign(qa, record),
         "withdraw": lambda record: sign(qa, record, workflow.withdraw, comment="Wrong"),
         "revise": lambda record: workflow.revise(analyst, record, "Better"),
+        "discard": lambda record: workflow.discard(analyst, record, "Not needed"),
         "edit": lambda record: edit(analyst, record, description="Shake well"),
     }
 
@@ -77,6 +80,7 @@ def steps(analyst, qa, sign):
 def test_every_state_by_every_step(method, steps, state):
     assert set(steps) == {*rules.STEPS, "edit"}
     way = {"draft": [], "submitted": ["submit"], "returned": ["submit", "return"]}
+    way["discarded"] = ["discard"]
     for name in way.get(state, ["submit", "approve"]):
         steps[name](method)
     if state == "withdrawn":
@@ -97,7 +101,7 @@ def test_every_state_by_every_step(method, steps, state):
 
 def test_each_step_is_for_its_roles(method, analyst, auditor, administrator, sign):
     for person in (auditor, administrator):
-        for step in (workflow.submit, workflow.recall, workflow.revise):
+        for step in (workflow.submit, workflow.recall, workflow.revise, workflow.discard):
             with pytest.raises(PermissionDenied):
                 step(person, method, "Why")
     workflow.submit(analyst, method)
