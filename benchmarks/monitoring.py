@@ -147,6 +147,16 @@ def timed(what, count=1):
     print(f"{what}: {wall_s / count:.3f} s ({cpu_s / count:.3f} s of this process's CPU)")
 
 
+def visit(page, url):
+    """The seconds until the page can be read, and until its plot is drawn."""
+    page.goto("about:blank")
+    started_s = time.perf_counter()
+    page.goto(url, wait_until="domcontentloaded")
+    read_s = time.perf_counter() - started_s
+    page.wait_for_selector(".plot .main-svg")
+    return read_s, time.perf_counter() - started_s
+
+
 def long(scratch, staff, calibration, address):
     """The run repeats the rows of a few evaluated scans, which saves evaluating them all."""
     from apps.audit.verification import verify
@@ -164,15 +174,12 @@ def long(scratch, staff, calibration, address):
         for at in range(len(made), LONG_SCANS)
     )
     client, url = client_of(staff.analyst), run.get_absolute_url()
+    short = odnp.run_with_step(staff.analyst, calibration, odnp.STEP[:10]).get_absolute_url()
     with page_of(staff.analyst, address) as page:
-        for visit in ("first", "second", "third", "fourth"):
-            page.goto("about:blank")
-            started_s = time.perf_counter()
-            page.goto(url, wait_until="domcontentloaded")
-            read_s = time.perf_counter() - started_s
-            page.wait_for_selector(".plot .main-svg")
-            drawn_s = time.perf_counter() - started_s
-            print(f"{LONG_SCANS:,} scans, {visit} visit: page {read_s:.2f} s, plot {drawn_s:.2f} s")
+        visit(page, short)
+        times_s = np.median([[visit(page, short), visit(page, url)] for _ in range(3)], axis=0)
+    for count, (read_s, drawn_s) in zip((10, LONG_SCANS), times_s, strict=True):
+        print(f"{count:,} scans in the browser: values in {read_s:.2f} s, plot in {drawn_s:.2f} s")
     for state in ("running", "finished"):
         assert client.get(url).status_code == 200
         with timed(f"The page of the {state} run", 3):
@@ -192,6 +199,7 @@ def main(parts):
         with tempfile.TemporaryDirectory() as scratch, site(Path(scratch)) as made:
             for part in served:
                 part(Path(scratch), *made)
+                print(f"Load average: {os.getloadavg()[0]:.1f}, on {os.cpu_count()} cores")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A laboratory on another computer, reached through its API with a token."""
 
+import re
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -85,4 +86,4 @@ def _json_of(response: requests.Response) -> dict[str, Any]:
 
 
 def _is_loopback(host: str) -> bool:
-    return host in ("localhost", "::1") or host.startswith("127.")
+    return bool(re.fullmatch(r"localhost|::1|127(\.[0-9]+){3}", host))
