@@ -8,7 +8,7 @@ from apps.isotopes import recipe
 from apps.isotopes.grounds import Grounds
 from apps.isotopes.models import IsotopicReference
 from apps.measurements.models import Measurement
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED
 from apps.spectra.models import Evaluation
 from qlims.analysis.assays.isotopes.basis import MEANINGS
 from qlims.analysis.assays.isotopes.suitability import check_recovery
@@ -65,7 +65,7 @@ def _check_qualification(measurement: Measurement) -> Iterator[Check]:
         runs = Measurement.objects.filter(
             method__kind=recipe.QUALIFICATION,
             replicates__evaluation__dataset__spectrometer=spectrometer,
-        ).exclude(state__in=(State.SUPERSEDED, State.WITHDRAWN))
+        ).exclude(state__in=RETIRED)
         latest = runs.order_by("pk").last() if spectrometer else None
         if latest is None:
             name = spectrometer or "The spectrometer is not named, and so"

@@ -11,7 +11,7 @@ from apps.isotopes.models.sites import SiteMap
 from apps.measurements.internal_standard import InternalStandard
 from apps.measurements.models import Measurement
 from apps.methods.models import Method
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED, State
 from apps.samples.models import Preparation
 from apps.spectra.models import Evaluation
 from apps.standards.models import Lot
@@ -52,7 +52,7 @@ def _reference(preparation: Preparation, method: Method, nucleus: str) -> Isotop
     if lot is None or lot.compound_id != method.standard_id:
         raise InputError(f"{preparation} holds no {method.standard.name}, which the method needs.")
     usable = lot.isotopic_references.filter(nucleus=nucleus).order_by("pk")
-    usable = usable.exclude(state__in=(State.SUPERSEDED, State.WITHDRAWN))
+    usable = usable.exclude(state__in=RETIRED)
     if found := usable.filter(state=State.APPROVED).last() or usable.last():
         return found
     raise InputError(f"{lot} has no certified {nucleus} content. Enter it on the lot's page.")
@@ -136,5 +136,9 @@ def profile_of(measurement: Measurement) -> Values:
     """A stored profile, with what its values are."""
     if measurement.method.kind not in recipe.PROFILE_KINDS:
         raise InputError(f"{measurement} is not an isotope profile.")
+    if measurement.is_stale:
+        raise InputError(
+            f"Something that {measurement.number} rests on has changed. Recalculate it."
+        )
     sites = {result.site: result.estimate for result in measurement.results.all()}
     return Values(measurement.number, Grounds(measurement).basis, sites)

@@ -116,10 +116,11 @@ class IsotopeProfile(FittedSites):
         return list(profile_checks(measurement))
 
     def headline(self, measurement: Measurement) -> Sequence[Block]:
-        return pages.headline(measurement)
+        # Once its records are edited, they no longer say what its stored values are.
+        return () if measurement.is_stale else pages.headline(measurement)
 
     def sections(self, measurement: Measurement) -> Sequence[Section]:
-        return pages.sections(measurement)
+        return () if measurement.is_stale else pages.sections(measurement)
 
 
 class TransferProfile(IsotopeProfile):

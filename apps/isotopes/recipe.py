@@ -12,9 +12,9 @@ from qlims.errors import InputError
 SINGLE_PULSE, TRANSFER, QUALIFICATION = "isotope-profile", "isotope-transfer", "isotope-check"
 PROFILE_KINDS = (SINGLE_PULSE, TRANSFER)
 
-DELTA = Measurand("isotope-delta", "Isotope profile, δ", "‰")
-RATIO = Measurand("isotope-ratio", "Isotope profile, ratio", "ppm")
-RELATIVE = Measurand("isotope-relative", "Isotope profile, f/F − 1", "‰")
+DELTA = Measurand("isotope-delta", "Isotope δ profile", "‰")
+RATIO = Measurand("isotope-ratio", "Isotope ratio profile", "ppm")
+RELATIVE = Measurand("isotope-relative", "Isotope f/F − 1 profile", "‰")
 GAMMA = Measurand("isotope-gamma", "Doublet imbalance Γ", "‰")
 QUANTITIES: dict[str, Quantity] = {
     DELTA.slug: "delta",

@@ -1,5 +1,6 @@
 """Libraries of profiles whose origin is known."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -96,7 +97,7 @@ class Library(Reviewed, OnScale):
         profile = profile_of(measurement)
         if (compound := measurement.method.analytes[0]) != self.compound:
             raise InputError(f"{profile.name} is of {compound.name}, not {self.compound.name}.")
-        own = Basis(**vars(self.basis) | {"sites": self.sites or profile.basis.sites})
+        own = replace(self.basis, sites=self.sites or profile.basis.sites)
         require_comparable(profile.basis, own, (profile.name, self.number))
         return profile
 

@@ -55,7 +55,7 @@ def _components_plot(library: Library, sample: Series | None = None) -> Plot:
         x, y = components.scores([sample.y]).T.tolist()
         series.append(Series(sample.name, x, y, colour=_SAMPLE_COLOUR))
     first, second = (
-        f"Component {number} ({library.unit}; {100 * share:.0f} % of the variance)"
+        f"PC{number}: {100 * share:.0f} % of the variance"
         for number, share in enumerate(components.shares[:2], 1)
     )
     caption = (
@@ -146,12 +146,14 @@ def attribution_sections(test: Attribution) -> list[Section]:
             one.origin,
             f"{one.distance:.1f}",
             f"{one.p:.3f}" if one.p >= 0.001 else "< 0.001",
-            f"{100 * one.probability:.1f} %" if matches else "",
+            f"{100 * one.probability:.1f} %",
         ]
         for one in test.verdict.resemblances
     ]
     headings = ["Origin", "Mahalanobis distance", "p of a true member", "Probability among these"]
-    blocks += [Table(headings, rows, range(1, 4))]
+    # Of origins that all fail to match, none is probable.
+    shown = slice(None if matches else -1)
+    blocks.append(Table(headings[shown], [row[shown] for row in rows], range(1, 4)[shown]))
     blocks.append(display.facts(test, "measurement", "library", "remarks"))
     sections = [Section("Origin", blocks), Section("Checks", [Checks(test.checks())])]
     if test.is_stale:

@@ -53,7 +53,7 @@ def headline(measurement: Measurement) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             one.site,
-            sites[one.site].description if one.site in sites else "",
+            sites[one.site].description,
             format_result(one.value, one.U),
             f"{one.k:.2f}",
         ]
@@ -80,7 +80,7 @@ def _ethanol(grounds: Grounds, basis: Basis, results: Sequence[Result]) -> list[
         return 1e6 * ratio_of_delta(value, basis.scale.r_std if basis.scale else 1.0)
 
     known, formula = grounds.site_map.by_name, results[0].compound.formula
-    if basis.nucleus != "2H" or any(one.site not in known for one in results):
+    if basis.nucleus != "2H":
         return []
     sites = [
         (known[name].nuclei, propagate(partial(content, one)))
@@ -149,8 +149,7 @@ def _route(grounds: Grounds) -> list[Block]:
 
 
 def _fractions(grounds: Grounds, results: Sequence[Result]) -> list[Block]:
-    """A draft's records may have been edited since, and then cannot give them."""
-    if grounds.measurement.is_stale or len(results) < 2:
+    if len(results) < 2:
         return []
     groups, sites = by_preparation(grounds.measurement), grounds.site_map.by_name
     total = sum(sites[one.site].nuclei for one in results)

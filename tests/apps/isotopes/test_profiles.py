@@ -7,6 +7,7 @@ from apps.core.errors import Refusal
 from apps.core.services import change_record, create_record
 from apps.demo import bench
 from apps.isotopes import recipe
+from apps.isotopes.grounds import profile_of
 from apps.isotopes.models import (
     BulkValue,
     Comparison,
@@ -70,11 +71,13 @@ def test_the_worked_acetone_is_sealed_with_its_bulk_value(analyst, qa, client_of
     assert replay(measurement).outcome == "identical"
 
 
-def test_editing_the_bulk_value_makes_a_draft_stale(analyst):
+def test_editing_the_bulk_value_makes_a_draft_stale(analyst, client_of):
     measurement, bulk = profile(analyst), BulkValue.objects.get()
     bulk.delta = -20.6
     change_record(analyst, bulk, "A slip")
-    assert measurement.is_stale
+    assert "Recalculate it" in client_of(analyst).get(measurement.get_absolute_url()).text
+    with pytest.raises(InputError, match="Recalculate it"):
+        profile_of(measurement)
     assert values(recalculate(analyst, measurement)) == pytest.approx([-2.7, -29.5], abs=0.1)
 
 
