@@ -13,6 +13,7 @@ from apps.core.access import Actor
 from apps.core.forms import fields
 from apps.core.models import Record, is_record, part_models
 from apps.core.services import change_record, create_record
+from qlims.analysis.formats.typed import Quantity
 from qlims.errors import InputError
 
 MAX_ROWS = 500
@@ -157,7 +158,12 @@ class RecordForm(FormBehaviour, forms.ModelForm):
                 was = self.initial.get(name)
                 if was and self.cleaned_data.get(name) in _as_shown(was):
                     self.cleaned_data[name] = was
+        # A volume is typed under the name of the link to the record that will be made of it.
+        links = (field.name for field in self.instance._meta.fields if field.is_relation)
+        typed = [name for name in links if isinstance(self.cleaned_data.get(name), Quantity)]
+        held_back = {name: self.cleaned_data.pop(name) for name in typed}
         super()._post_clean()  # type: ignore[misc]
+        self.cleaned_data |= held_back
 
     def commit(self) -> Record:
         """Save through the services. A form that makes several records at once overrides this."""
