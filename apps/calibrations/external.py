@@ -1,6 +1,6 @@
 """Absolute areas against the concentration in the tube: a series, one point, or PULCON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from apps.calibrations import scope
@@ -87,7 +87,19 @@ class External(CalibrationType):
         return scope.conditions_of(evaluation, [name for name in self.held if name not in free])
 
     def checks(self, calibration: Calibration) -> list[Check]:
-        return [check for curve in calibration.fitted for check in _checks(calibration, curve)]
+        found = [check for curve in calibration.fitted for check in _checks(calibration, curve)]
+        return [*found, *check_volumes(calibration.evaluations)]
+
+
+def check_volumes(evaluations: Sequence[Evaluation]) -> list[Check]:
+    """A sample that was mixed with a stock solution is diluted, by how much only a volume tells."""
+    tubes = dict.fromkeys(one.preparation for one in evaluations)
+    numbers = [one.number for one in tubes if one and one.stock_id and not one.final_volume_id]
+    message = (
+        f"A stock solution went into {', '.join(numbers)}, but no final volume is given. "
+        "The concentration is that in the tube, and is not corrected for this dilution."
+    )
+    return [Check("dilution", "warn", message)] if numbers else []
 
 
 def _checks(calibration: Calibration, curve: Curve) -> Iterator[Check]:

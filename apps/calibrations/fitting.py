@@ -10,7 +10,9 @@ from apps.calibrations import scope
 from apps.calibrations.models import Calibration, Curve, LimitMethod
 from apps.calibrations.readings import read_points
 from apps.calibrations.responses import Reading, Regression, Response
+from apps.core.lineage import index_sources, sources
 from apps.core.services import replace_parts
+from apps.equipment.lapses import lapses
 from apps.equipment.models.instruments import day_of
 from apps.methods.kinds import Target
 from qlims import __version__
@@ -22,6 +24,7 @@ from qlims.errors import InputError
 def fit_and_store(calibration: Calibration) -> None:
     _require_sound_points(calibration)
     _take_scope(calibration)
+    index_sources(calibration, sources(calibration))
     readings = read_points(calibration)
     counted = {of: [one for one in own if not one.exclusion] for of, own in readings.items()}
     for target, own in counted.items():
@@ -161,7 +164,10 @@ def _checks(calibration: Calibration) -> Iterator[Check]:
     of_tubes = [
         (str(tube), [*tube.checks(at), *tube.sample.checks()]) for tube, at in tubes.items()
     ]
+    yield from lapses(calibration)
     for check in worst_of_each(of_tubes):
+        if check.code == "calibration":
+            continue
         if check.code == "stated-reference":
             check = replace(check, message="Levels are as stated, and rest on no weighing.")
         yield check

@@ -3,11 +3,11 @@ from typing import Any
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.core import display
+from apps.core import display, registry
 from apps.core.access import Actor
 from apps.core.registry import register
 from apps.core.resource import Button, Column, Resource
-from apps.equipment import forms
+from apps.equipment import forms, lapses
 from apps.equipment.models import Certificate, Equipment, Kind, Volume, Weighing
 from apps.equipment.models.instruments import FIGURES
 from apps.equipment.pages import answer, as_json, budget_section, validity
@@ -143,3 +143,6 @@ class Volumes(Resource[Volume]):
 
     def computed(self, record: Volume) -> dict[str, Any]:
         return {"volume_ml": as_json(propagate(record.volume_ml))}
+
+
+registry.extra_notices.append(lapses.notices)

@@ -5,10 +5,11 @@ from functools import partial
 from statistics import fmean
 
 from apps.calibrations import scope
-from apps.calibrations.external import PULCON
+from apps.calibrations.external import PULCON, check_volumes
 from apps.calibrations.models import Calibration
 from apps.calibrations.services import choose
 from apps.core.errors import Refusal
+from apps.equipment.lapses import lapses
 from apps.measurements.calculation import by_preparation
 from apps.measurements.internal_standard import from_amount
 from apps.measurements.models import Measurement
@@ -131,7 +132,7 @@ class Calibrated(Kind):
             for one in measurement.results.all()
             if one.qualifier
         ]
-        return found
+        return [*found, *lapses(calibration)]
 
 
 def _pulses_us(evaluations: Sequence[Evaluation]) -> list[float]:
@@ -172,6 +173,7 @@ class ExternalCalibration(Calibrated):
     def checks(self, measurement: Measurement) -> Sequence[Check]:
         """Also the probe's loading: a longer 90° pulse means as much less signal."""
         found, calibration = list(super().checks(measurement)), calibration_of(measurement)
+        found += check_volumes(measurement.evaluations)
         own, usual = _pulses_us(measurement.evaluations), _pulses_us(calibration.evaluations)
         change = fmean(own) / fmean(usual) - 1 if own and usual else 0.0
         if calibration.shape != PULCON and abs(change) > PULSE_TOLERANCE:

@@ -3,10 +3,13 @@ from typing import Any
 from django import forms
 
 from apps.calibrations.models import Calibration
+from apps.core.errors import Refusal
 from apps.core.forms.base import Form, FormMeta, RecordForm
 from apps.core.forms.fields import DateField, QuantityField, RecordField
+from apps.core.models import Record
 from apps.equipment.models import Equipment
 from apps.measurements.models import Investigation, Measurement, Replicate
+from apps.measurements.services import source_of
 from apps.methods.models import Method
 from apps.reviews.models import State
 from apps.spectra.uploads import DataField
@@ -35,6 +38,17 @@ class MeasurementForm(RecordForm):
             "u_theoretical_amount",
             "remarks",
         ]
+
+    def commit(self) -> Record:
+        if "replicates" in self.tables and not self.is_new:
+            kept = {source_of(row.evaluation) for row in self.cleaned_data["replicates"]}
+            before = (source_of(row.evaluation) for row in self.instance.rows)
+            if dropped := [number for number in before if number not in kept]:
+                raise Refusal(
+                    f"{', '.join(dropped)} must stay on record. Keep the row, and say under "
+                    "“Excluded because” why it does not count."
+                )
+        return super().commit()
 
 
 class InvestigationForm(RecordForm):

@@ -1,4 +1,8 @@
-"""Making and keeping measurements."""
+"""Making and keeping measurements.
+
+So that no two writers deadlock, each locks the sample first, and only then its result
+and evaluations.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,6 +38,7 @@ def measure_uploads(
 ) -> Measurement:
     """Record and evaluate spectra of a preparation, and bring its sample's result up to date."""
     with writing(actor):
+        lock(preparation.sample)
         datasets = [register_dataset(actor, one, preparation, spectrometer) for one in uploads]
         evaluations = [evaluate(actor, dataset, method) for dataset in dict.fromkeys(datasets)]
         return measure(actor, evaluations, **fields)
@@ -51,29 +56,32 @@ def measure(actor: Actor, evaluations: Sequence[Evaluation], **fields: Any) -> M
     with writing(actor):
         sample = lock(first.preparation.sample)
         is_open = (State.DRAFT, State.RETURNED)
-        measurement = sample.measurements.filter(method=first.method, state__in=is_open).last()
+        still_open = sample.measurements.filter(method=first.method, state__in=is_open)
+        measurement = still_open.select_for_update(no_key=True).last()
         if measurement is None:
             measurement = Measurement(sample=sample, method=first.method, **fields)
             rows = [Replicate(evaluation=evaluation) for evaluation in evaluations]
             return create_record(actor, measurement, replicates=rows)
         for name, value in fields.items():
             setattr(measurement, name, value)
-        replicates = {_source(row.evaluation): row for row in measurement.rows}
+        replicates = {source_of(row.evaluation): row for row in measurement.rows}
         for row in measurement.rows:
             refresh(actor, row.evaluation)
         for evaluation in evaluations:
-            replicates.setdefault(_source(evaluation), Replicate()).evaluation = evaluation
+            replicates.setdefault(source_of(evaluation), Replicate()).evaluation = evaluation
         reason = f"With {', '.join(evaluation.number for evaluation in evaluations)}"[:500]
         return change_record(actor, measurement, reason, replicates=list(replicates.values()))
 
 
-def _source(evaluation: Evaluation) -> str:
+def source_of(evaluation: Evaluation) -> str:
+    """What makes it a replicate of its own: its data set, where it has one."""
     return (evaluation.dataset or evaluation).number
 
 
 def recalculate(actor: Actor, measurement: Measurement) -> Measurement:
     """Compute an open result again from its records as they now stand."""
     with writing(actor):
+        lock(measurement.sample)
         measurement = lock(measurement)
         if refusal := measurement.edit_refusal():
             raise Refusal(refusal)

@@ -115,6 +115,16 @@ class Kind:
     def reference(self, measurement: "Measurement", target: Target, draw: Draw) -> Number | None:
         """The gravimetric value of the target, where the sample has one."""
         method = measurement.method
+        tubes = [evaluation.prepared for evaluation in measurement.evaluations]
+        # These results are of the portion, or of its solution, and no longer of the mixture.
+        if method.measurand == "amount" and any(
+            tube.sample_weighing_id or tube.sample_volume_id for tube in tubes
+        ):
+            return None
+        if method.measurand.endswith("concentration") and any(
+            tube.sample_weighing_id and tube.final_volume_id for tube in tubes
+        ):
+            return None
         among = {"among": method.analytes} if method.measurand == "mole-fraction" else {}
         return measurement.sample.reference(target.compound, method.measurand, draw, **among)
 

@@ -11,6 +11,9 @@ from apps.core.access import Actor, require
 from apps.core.context import writing
 from apps.core.lineage import sources
 from apps.core.services import create_record
+from apps.equipment.lapses import lapses
+from apps.measurements.doubts import misplaced
+from apps.measurements.models import Measurement
 from apps.reports.contents import REPORTABLE, document, title_of
 from apps.reports.models import Letterhead, Report
 from apps.reviews.models import Reviewed, State
@@ -60,6 +63,12 @@ def standing(report: Report) -> tuple[str, Text]:
     if unsound := [source.number for source in sources(report.subject) if is_unsound(source)]:
         text = f"{report.number} rests on {', '.join(unsound)}, since withdrawn or corrected."
         return "in doubt", Text(text, "warning")
+    # What the report itself states, and QA has justified, is no news.
+    doubts = [one.message for one in lapses(report.subject) if one not in report.subject.checks()]
+    if isinstance(report.subject, Measurement):
+        doubts += misplaced(report.subject)
+    if doubts:
+        return "in doubt", Text(f"{report.number} is in doubt: {doubts[0]}", "warning")
     return "current", Text(f"{report.number} is current.", "good")
 
 

@@ -15,6 +15,7 @@ from apps.core.fields import AttachmentField
 from apps.core.lineage import sources
 from apps.core.models import Record
 from apps.core.numbers import find_record
+from apps.equipment.lapses import lapses
 from apps.equipment.models import Equipment
 from apps.methods.kinds import Target
 from apps.methods.models import Method
@@ -213,7 +214,8 @@ class Calibration(Reviewed):
 
     def obstacles(self) -> list[str]:
         found = [c.message for c in self.checks() if (c.code, c.status) == ("response", "fail")]
-        if self.is_stale:
+        # A certificate can be voided, which changes no content but fails a check.
+        if self.is_stale or set(lapses(self)) - set(self.checks()):
             found.append(f"Something that {self.number} rests on has changed. Fit it again.")
         return [*found, *self.behaviour.obstacles(self)]
 

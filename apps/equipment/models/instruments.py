@@ -185,6 +185,10 @@ class Certificate(Record):
         return self.valid_from <= day <= self.last_day
 
     def validate(self) -> None:
+        moved = Certificate.objects.filter(pk=self.pk).exclude(equipment=self.equipment)
+        if moved.exclude(weighings=None, volumes=None).exists():
+            message = "It is in use for another instrument. Void it, and add a new one."
+            raise ValidationError({"equipment": message})
         kind = self.equipment.kind
         errors = {
             name: f"The certificate of a {kind} must state this."

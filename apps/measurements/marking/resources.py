@@ -1,4 +1,4 @@
-"""Adds marking, adjusting and typed areas to the pages and API of earlier records."""
+"""Adds marking, adjusting, typed areas and corrections to the pages and API of records."""
 
 from typing import Any
 
@@ -9,10 +9,13 @@ from apps.core.access import Actor
 from apps.core.forms.base import Form
 from apps.core.models import Record
 from apps.core.resource import Action, Button
+from apps.measurements import amending, doubts
 from apps.measurements.marking import forms, pages, services
 from apps.measurements.marking.typed.forms import AreasForm
 from apps.measurements.marking.typed.services import enter_areas, usable_methods
+from apps.measurements.models import Measurement
 from apps.methods.models import Method
+from apps.reviews.workflow import further_obstacles
 from apps.samples.models import Preparation
 from apps.spectra.leads import supply_lead
 from apps.spectra.models import Dataset, Evaluation
@@ -37,3 +40,16 @@ def register_marking() -> None:
     )
     registry.add_action(Evaluation, _in_the_viewer("adjust", services.adjust, forms.AdjustForm))
     registry.add_action(Preparation, Action("enter-areas", "Enter areas", enter_areas, AreasForm))
+    registry.add_action(
+        Measurement,
+        Action(
+            "reopen",
+            "Reopen the preparations",
+            amending.reopen_preparations,
+            offered=amending.has_fixed_preparations,
+            explanation=amending.explanation,
+            done="Its weighings and volumes can now be edited: see Traceability.",
+        ),
+    )
+    registry.extra_notices.append(doubts.notices)
+    further_obstacles.append(doubts.doubts)
