@@ -67,7 +67,7 @@ def _attempt(item: DataSet | Record, work: Work) -> Record:
     try:
         return {"path": item.path, **work(item.read())}
     except InputError as error:
-        named = str(error).startswith(f"{item.path}:")
+        named = str(error).startswith((f"{item.path}:", f"{item.path} "))
         return {"path": item.path, "error": str(error) if named else f"{item.path}: {error}"}
 
 

@@ -55,3 +55,12 @@ def test_only_a_terminal_gets_a_progress_bar(run, on_terminal, capsys, monkeypat
     output = capsys.readouterr()
     assert [record["points"] for record in shown] == [8, 9]
     assert (output.out, "2/2" in output.err) == ("", on_terminal)
+
+
+def test_a_message_that_starts_with_the_path_does_not_get_it_twice(run):
+    def refuse(acquisition):
+        raise InputError(f"{acquisition.path} holds only zeros.")
+
+    with pytest.raises(InputError) as refusal:
+        batch.run_batch([f"{run}/8"], refuse, print, as_json=False)
+    assert str(refusal.value) == f"{run}/8 holds only zeros."

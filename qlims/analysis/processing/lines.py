@@ -26,6 +26,7 @@ _FASTEST_RATE = 35.0
 _MOST_LINES = 600
 _MULTIPLET_REACH_HZ = 18.0
 _BROAD = 8.0
+_VERY_BROAD = 80.0
 _MOST_HUMPS = 8
 
 
@@ -130,6 +131,8 @@ def find_lines(spectrum: Spectrum, noise: Noise) -> Lines:
     found = _without_envelopes(found, usual)
     area = np.abs(found.amplitude)
     hump = (found.half_width > _BROAD * usual) & (found.strength > 3 * _THRESHOLD)
+    # Taken for a narrow line, a faint roll would hide the baseline under all the lines on it.
+    hump |= found.half_width > _VERY_BROAD * usual
     hump &= area >= np.sort(area * hump)[-_MOST_HUMPS:].min(initial=np.inf)
     group = _groups(found, hump, _MULTIPLET_REACH_HZ / spectrum.step_hz)
     half_width = _evened_widths(found, group)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qlims.analysis.acquisition import Axis, Complexes, Reals, StoredSpectrum
-from qlims.analysis.processing.transform import ppm_axis, transform
+from qlims.analysis.processing.transform import ppm_axis, receiver_offset, transform
 
 # Only the grouping of lines into multiplets depends on this guess at an unstated field.
 _NOMINAL_MHZ = 400.0
@@ -45,6 +45,7 @@ def from_fid(
     fid: Complexes, axis: Axis, group_delay: float, broadening_hz: float, zero_fill: int
 ) -> Spectrum:
     width_hz = axis.width_hz or 1.0
+    fid = fid - receiver_offset(fid)
     values = transform(
         fid,
         width_hz,

@@ -6,6 +6,7 @@ from qlims.analysis.acquisition import Axis, Complexes, Reals
 from qlims.errors import InputError
 
 DEFAULT_ZERO_FILL = 2
+_OFFSET_PARTS = 3
 
 
 def default_line_broadening_hz(nucleus: str | None) -> float:
@@ -17,6 +18,25 @@ def spectrum_size(points: int, zero_fill: int = DEFAULT_ZERO_FILL) -> int:
     """The first even size with a quick FFT that holds `zero_fill` times the points."""
     wanted = points * zero_fill
     return min(odd << max(1, (-(-wanted // odd) - 1).bit_length()) for odd in (1, 3, 5))
+
+
+def receiver_offset(fid: Complexes) -> complex:
+    """The constant that a receiver adds to one FID, or 0 where none shows.
+
+    It is told from a line at the carrier by being the same in each of the last three quarters.
+    """
+    length = fid.size // (_OFFSET_PARTS + 1)
+    if length < 64:
+        return 0j
+    parts = fid[-_OFFSET_PARTS * length :].reshape(_OFFSET_PARTS, length)
+    # The window keeps out the lines that still ring.
+    window = (1 - np.linspace(-1, 1, length) ** 2) ** 2
+    window /= window.sum()
+    levels = parts @ window
+    level = complex(levels.mean())
+    noise = float(np.std(parts[-1]) * np.linalg.norm(window))
+    steady = np.abs(levels - level).max() < min(3 * noise + 0.02 * abs(level), 0.2 * abs(level))
+    return level if steady and abs(level) > 5 * noise else 0j
 
 
 def transform(

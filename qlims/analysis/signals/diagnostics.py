@@ -17,6 +17,7 @@ _PHASE_LIMIT_DEG = 5.0
 _BASELINE_LIMIT = 0.01
 _CUT_LIMIT = 0.05
 _TAIL_LIMIT = 0.1
+_BESIDE_LIMIT = 0.01
 _HUMP_LIMIT = 0.05
 _DETECTION_SNR = 3.0
 
@@ -120,6 +121,12 @@ def _of_region(
         fate = "is missing from the sum" if plain else "comes from the model of its tails"
         message = f"About {100 * lost:.0f} % of the signal at {name} {fate}. Widen the region."
         yield Check("tails", "warn", message, lost, _TAIL_LIMIT)
+    elif (beside := float(sums.beside[index] / size)) > _BESIDE_LIMIT:
+        message = (
+            f"Another {100 * beside:.1f} % lies just outside {name}. Widen the region if that is "
+            "the signal's own: spinning side bands, or the hump of a poor shim."
+        )
+        yield Check("flanks", "warn", message, beside, _BESIDE_LIMIT)
 
     broad = lines.hump & (lines.half_width > 5 * lines.usual_half_width)
     broad &= (inside > _HUMP_LIMIT * size) & (lines.half_width < 2 * (high - low))

@@ -88,7 +88,8 @@ def _by_sums(
         for region, area, variance in zip(applied, sums.areas, np.diag(covariance), strict=True)
     )
     checks = diagnose(background, spans, sums, areas, moves_ppm, processing.stored)
-    return Integration(areas, covariance, checks, processing, trace, background.noise.rms)
+    parts = sums.noise * unit, sums.beside_doubt * unit
+    return Integration(areas, covariance, checks, processing, trace, background.noise.rms, *parts)
 
 
 def _with_defaults(processing: Processing, nucleus: str | None, processed: bool) -> Processing:

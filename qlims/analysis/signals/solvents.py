@@ -15,6 +15,8 @@ from qlims.errors import InputError
 Reference = Literal["solvent", "tms"]
 
 _SEARCH_PPM = {"1H": 0.3, "13C": 3.5}
+# Twice the height of a 13C satellite.
+_FAINTEST_RIVAL = 0.012
 
 
 @dataclass(frozen=True)
@@ -133,14 +135,18 @@ def reference_shift_ppm(
         if weight > 0.3
     ]
     score = np.min(members, axis=0)
-    dip = max(4 * integration.noise, 0.3 * score.max(initial=0.0))
+    dip = max(4 * integration.noise, _FAINTEST_RIVAL * score.max(initial=0.0) / 2)
     peaks = distinct_peaks(score, 6 * integration.noise, dip)
     place = f"within {reach_ppm:g} ppm of {line.shift_ppm:.2f} ppm"
     if not peaks.size:
         raise InputError(f"There is no line of {line.label} {place} to reference on.")
     best = int(peaks[score[peaks].argmax()])
-    apart = np.abs(near[peaks] - near[best]) > 1.5 * offsets_ppm[-1]
-    if (rivals := peaks[apart & (score[peaks] > 0.5 * score[best])]).size:
+    in_place_ppm = reach_ppm / 15
+    apart = np.abs(near[peaks] - near[best]) > max(1.5 * offsets_ppm[-1], in_place_ppm / 2)
+    # Most axes are nearly right already, so a small line in the very place rivals a tall one.
+    in_place = np.abs(near - line.shift_ppm) < in_place_ppm
+    least = np.where(in_place[peaks] & ~in_place[best], _FAINTEST_RIVAL, 0.5) * score[best]
+    if (rivals := peaks[apart & (score[peaks] > least)]).size:
         raise InputError(
             f"The lines at {near[best]:.3f} and {near[rivals[0]]:.3f} ppm could both be "
             f"{line.label}. Give the shift yourself."

@@ -17,6 +17,8 @@ _NOMINAL_MHZ = 400.0
 _LEAST_SNR = 5.0
 _FAINTEST_SHARE = 5e-4
 _MOST_PEAKS = 2000
+# In this part at each end, the filter's curl would pass for a signal.
+_FILTER_EDGE = 0.01
 _MARGIN_WIDTHS = 20.0
 _WIDEST_COUPLING_HZ = {"1H": 18.5, "19F": 25.0}
 _WIDEST_COUPLING_OTHERWISE_HZ = 5.0
@@ -24,6 +26,7 @@ _WIDEST_COUPLING_OTHERWISE_HZ = 5.0
 _SHADOWS = ((30.0, 40.0), (115.0, 100.0))
 _LABEL_TOLERANCE_PPM = {"1H": 0.03, "13C": 0.5}
 _WATER_TOLERANCE_PPM = 0.12
+_DEUTERON_PATTERNS = {1: "t", 2: "quint", 3: "sept"}
 
 Peaks = NDArray[np.intp]
 
@@ -85,6 +88,7 @@ def suggest_regions(acquisition: Acquisition, integration: Integration) -> tuple
 def _peaks(heights: Reals, noise: float, step_hz: float) -> Peaks:
     level = max(2 * _LEAST_SNR * noise, _FAINTEST_SHARE * heights.max())
     peaks = distinct_peaks(heights, level, max(7 * noise, level / 2))
+    peaks = peaks[np.minimum(peaks, heights.size - peaks) > _FILTER_EDGE * heights.size]
     peaks = np.sort(peaks[np.argsort(-heights[peaks])[:_MOST_PEAKS]])
     distance_hz = np.abs(peaks[:, None] - peaks) * step_hz
     shadowed = np.zeros(peaks.size, dtype=bool)
@@ -126,20 +130,27 @@ def _tolerance_ppm(line: KnownLine) -> float:
     return _WATER_TOLERANCE_PPM if line.label == "water" else _LABEL_TOLERANCE_PPM[line.nucleus]
 
 
+def _has_spacing(signal: Suggestion, line: KnownLine) -> bool:
+    """Whether its lines are among the solvent's, of which the outer ones may be mere shoulders."""
+    if not (line.deuterons and signal.couplings_hz) or signal.multiplicity == "d":
+        return False
+    steps = np.array(signal.couplings_hz) / line.coupling_hz
+    on_grid = np.all(np.abs(steps - np.round(steps)) < 0.15 * steps)
+    return bool(on_grid and round(steps[-1]) == 1 and steps.sum() < 2 * line.deuterons + 0.5)
+
+
 def _labelled(
     suggestions: list[Suggestion], line: KnownLine, frequency_mhz: float
 ) -> list[Suggestion]:
     """Give the line's name to the tallest signal that lies there and could have its pattern."""
 
     def matches(each: Suggestion) -> bool:
-        patterns = ("s", "m", "quint", "sept", "t") if line.deuterons else ("s",)
-        widest_hz = max(each.couplings_hz, default=0.0)
+        unresolved = ("s", "m") if line.deuterons else ("s",)
         tolerance_ppm = max(_tolerance_ppm(line), 3 / frequency_mhz)
         return (
             not each.label
             and abs(each.shift_ppm - line.shift_ppm) < tolerance_ppm
-            and each.multiplicity in patterns
-            and widest_hz < line.coupling_hz + 1
+            and (each.multiplicity in unresolved or _has_spacing(each, line))
         )
 
     found = max(filter(matches, suggestions), key=lambda each: each.snr, default=None)
@@ -147,4 +158,7 @@ def _labelled(
         return suggestions
     region = replace(found.region, name=line.label, satellites=line.label != "water")
     named = replace(found, region=region, label=line.label)
+    if _has_spacing(found, line):
+        multiplicity = _DEUTERON_PATTERNS[line.deuterons]
+        named = replace(named, multiplicity=multiplicity, couplings_hz=found.couplings_hz[-1:])
     return [named if each is found else each for each in suggestions]

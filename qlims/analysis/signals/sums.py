@@ -7,6 +7,7 @@ import numpy as np
 from qlims.analysis.acquisition import Reals
 from qlims.analysis.processing.background import Background
 from qlims.analysis.processing.blocks import Spans
+from qlims.analysis.signals.flanks import flank_areas
 from qlims.analysis.signals.satellites import satellite_corrections
 
 # A hump that spills further out of a region than this is background to it.
@@ -21,7 +22,8 @@ class Summed:
     """Areas in points, with their covariance and their parts.
 
     `owned` is the part of each line (column) that is a region's (row). `noise` and `baseline_doubt`
-    are standard deviations; the second holds all that the model leaves open.
+    are standard deviations; the second holds all that the model leaves open. `beside` is the
+    area just outside each region that may be its signal's, which adds `beside_doubt`.
     """
 
     areas: Reals
@@ -29,6 +31,8 @@ class Summed:
     owned: Reals
     noise: Reals
     baseline_doubt: Reals
+    beside: Reals
+    beside_doubt: Reals
 
 
 def summed(background: Background, regions: Spans, has_satellites: Reals | None) -> Summed:
@@ -49,13 +53,18 @@ def summed(background: Background, regions: Spans, has_satellites: Reals | None)
         noise_variance + (np.hypot(_LEAST_RELATIVE_U, unphased) * areas) ** 2
     )
     covariance += _shared_noise(background, regions, carried)
+    beside = flank_areas(background, regions, owned, areas)
+    # Anything from none to all of it may be missing from the area.
+    beside_doubt = beside / np.sqrt(3)
+    covariance += np.diag(beside_doubt**2)
 
     if has_satellites is not None and owned.size:
         correction, scatter = satellite_corrections(
             background, regions, owned, areas, has_satellites
         )
         areas, covariance = areas + correction, covariance + scatter
-    return Summed(areas, covariance, owned, np.sqrt(noise_variance), np.sqrt(np.diag(model)))
+    doubt = np.sqrt(np.diag(model))
+    return Summed(areas, covariance, owned, np.sqrt(noise_variance), doubt, beside, beside_doubt)
 
 
 def plain_sums(background: Background, regions: Spans, corrected: Summed) -> Summed:

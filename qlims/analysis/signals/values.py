@@ -72,7 +72,8 @@ class Integration:
     """The areas of the regions in the order given, with their covariance and diagnostics.
 
     `processing` holds every setting as applied, the automatic ones included, and `noise` is
-    the rms noise of `trace.real`.
+    the rms noise of `trace.real`. Sums also name two parts of each area's `u`: that of the noise
+    within the region, and that of what lies just outside it.
     """
 
     areas: tuple[Area, ...]
@@ -81,3 +82,5 @@ class Integration:
     processing: Processing
     trace: Trace
     noise: float
+    u_noise: Reals | None = None
+    u_beside: Reals | None = None

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from qlims.analysis.formats import read
 from qlims.analysis.signals.integration import preview
 from qlims.analysis.signals.solvents import find_solvent, reference_shift_ppm
 from qlims.analysis.signals.values import Processing
@@ -61,3 +62,18 @@ def test_a_missing_or_doubtful_reference_is_refused():
     ):
         with pytest.raises(InputError, match=cause):
             shift(signals, experiment)
+
+
+def test_a_tall_line_nearby_does_not_displace_a_small_one_in_the_very_place():
+    chloroform = replace(PROTONS, solvent="CDCl3")
+    with pytest.raises(InputError, match=r"7\.400 and 7\.260 ppm could both be"):
+        shift([Signal(7.26, 0.05), Signal(7.4, 1)], chloroform)
+    with pytest.raises(InputError, match="could both be TMS"):
+        shift([Signal(0.0, 0.1), Signal(0.07, 1)], chloroform, on="tms")
+    assert shift([Signal(7.27, 1), Signal(7.4, 0.1)], chloroform) == pytest.approx(-0.01, abs=3e-4)
+
+
+def test_the_aromatic_lines_of_a_benchtop_spectrum_are_not_taken_for_chloroform(shared):
+    acquisition = read(shared / "spectra/jcamp/nanalysis-ibuprofen.jdx")
+    with pytest.raises(InputError, match="could both be"):
+        reference_shift_ppm(acquisition, preview(acquisition))

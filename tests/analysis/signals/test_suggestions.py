@@ -62,3 +62,21 @@ def test_gaba_has_its_two_triplets_and_its_quintet(shared):
     assert [each.label or each.multiplicity for each in found] == [
         *("water", "t", "t", "quint", "DSS or TSP")
     ]
+
+
+def test_a_solvents_quintet_is_known_though_its_outer_lines_are_shoulders(shared):
+    found = suggested(read(shared / "spectra/varian/ethylene-carbonate.fid"))
+    (solvent,) = [each for each in found if each.label == "DMSO-d6"]
+    assert solvent.multiplicity == "quint"
+    assert solvent.couplings_hz == pytest.approx([1.9], abs=0.2)
+
+
+def test_an_alkynes_triplet_at_the_solvents_shift_is_not_the_solvent():
+    experiment = Experiment(snr=2000, solvent="DMSO")
+    (found,) = suggested(simulate([Signal(2.5, 1, (2.5, 2.5), 0.6)], experiment))
+    assert (found.label, found.multiplicity) == ("", "t")
+
+
+def test_the_curl_of_the_filter_is_no_signal(shared):
+    found = suggested(read(shared / "spectra/hsqc/arborinine/10"))
+    assert min(each.shift_ppm for each in found) > -0.5

@@ -132,3 +132,8 @@ def test_plain_sums_must_treat_satellites_alike(shared):
         result = integrate(acquisition, [Region(3.643, 3.75), second], Processing(stored=True))
         checks = {check.code: check.status for check in judge(acquisition, result)}
         assert checks["satellites"] == status
+
+
+def test_a_region_named_after_its_shift_is_not_placed_twice():
+    checks = judged(Signal(3.0, 1), region=Region(2.8, 3.3, "3.05 ppm"))
+    assert checks["signal-to-noise"].message.endswith("for the signal at 3.00 ppm.")

@@ -55,16 +55,21 @@ def fit_regions(start: Integration, acquisition: Acquisition) -> Integration:
     ]
     matrix = of_noise + np.diag(misfits) ** 2 + start.covariance * np.outer(empty, empty)
     agreement: tuple[Check, ...] = ()
-    # Sums of carbons hold the satellites that the fit leaves out.
-    if acquisition.axis.nucleus != "13C":
-        doubts, check = verdicts.compare_with_sums(start, values, matrix, groups)
+    outdated: tuple[str, ...] = () if empty.any() else _CHECKS_OF_SUMS
+    # In and beside the sums of carbons lie the satellites that the fit leaves out.
+    if acquisition.axis.nucleus == "13C":
+        outdated += ("flanks",)
+    else:
+        doubts, check = verdicts.compare_with_sums(start, values, matrix, groups, fits)
         matrix, agreement = matrix + doubts, (check,)
+        if start.u_beside is not None:
+            matrix += np.diag((start.u_beside * ~empty) ** 2)
     areas = tuple(
         replace(area, area=float(value), u=float(u))
         for area, value, u in zip(start.areas, values, np.sqrt(np.diag(matrix)), strict=True)
     )
     checks = (
-        *(check for check in start.checks if empty.any() or check.code not in _CHECKS_OF_SUMS),
+        *(check for check in start.checks if check.code not in outdated),
         verdicts.check_residual(areas, [fits[home] for home in homes], layout.spans_hz),
         verdicts.check_shape(areas, sharp_values, np.diag(of_noise) ** 0.5, recorded.broadening_hz),
         *agreement,

@@ -15,6 +15,7 @@ _RESIDUAL_PERCENT, _FAILING_RESIDUAL_PERCENT = 1.0, 10.0
 _SHAPE_PERCENT = 0.3
 _AGREEMENT_PERCENT = 1.0
 _LORENTZIAN = 1e-3
+_WITH_BASELINE_NOISE = 1.5
 
 
 def misfit_uncertainty(fit: Fit, influence: Reals) -> float:
@@ -82,7 +83,11 @@ def check_shape(areas: Sequence[Area], sharp: Reals, noise: Reals, broadening_hz
 
 
 def compare_with_sums(
-    start: Integration, fitted: Reals, covariance: Reals, groups: Sequence[list[int]]
+    start: Integration,
+    fitted: Reals,
+    covariance: Reals,
+    groups: Sequence[list[int]],
+    fits: Sequence[Fit],
 ) -> tuple[Reals, Check]:
     """Overlap moves area between a window's regions, but their total should be that of the sums.
 
@@ -90,16 +95,22 @@ def compare_with_sums(
     """
     summed = np.array([area.area for area in start.areas])
     doubts, percent, worst = np.zeros_like(covariance), 0.0, 0
-    for group in groups:
+    for group, fit in zip(groups, fits, strict=True):
         block, size = np.ix_(group, group), np.abs(fitted[group]).sum()
         difference = abs(fitted[group].sum() - summed[group].sum())
-        explained = covariance[block].sum() + start.covariance[block].sum()
-        if difference**2 <= 4 * explained or not size:
+        if not size:
             continue
+        of_fit, of_sums = covariance[block].sum(), start.covariance[block].sum()
+        differ = difference**2 > 4 * (of_fit + of_sums)
+        excused = of_sums if differ else 4 * of_sums
+        if start.u_noise is not None and not fit.is_cut:
+            # A baseline or a neighbour that puts a clear signal's sum in doubt may mislead the
+            # fit as well, so only noise excuses a difference: the region's, and the baseline's.
+            excused = min(excused, 4 * _WITH_BASELINE_NOISE * np.sum(start.u_noise[group] ** 2))
         # Either may be the one that is wrong, so the fit takes half of the unexplained square.
         parts = np.abs(fitted[group]) / size
-        doubts[block] = np.diag(parts) * (difference**2 - explained) / 2
-        if 100 * difference / size > percent:
+        doubts[block] = np.diag(parts) * max(difference**2 - of_fit - excused, 0.0) / 2
+        if differ and 100 * difference / size > percent:
             percent, worst = float(100 * difference / size), group[int(parts.argmax())]
     limit = _AGREEMENT_PERCENT
     if percent == 0:

@@ -1,5 +1,6 @@
 """What every check looks at."""
 
+import re
 from dataclasses import dataclass
 
 from qlims.analysis.acquisition import Acquisition, Reals
@@ -52,4 +53,7 @@ def bounds_ppm(area: Area) -> tuple[float, float]:
 def label(area: Area) -> str:
     """How a message names a signal."""
     place = f"at {area.apex_ppm:.2f} ppm"
-    return f"{area.region.name} {place}" if area.region.name else f"the signal {place}"
+    name = area.region.name
+    # A name that is only a shift would give "7.72 ppm at 7.49 ppm".
+    is_named = name and not re.fullmatch(r"[-−]?[\d.]+ ppm", name)
+    return f"{name} {place}" if is_named else f"the signal {place}"

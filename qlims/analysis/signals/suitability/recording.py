@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from qlims.analysis.checks import Check, Status
+from qlims.analysis.processing.transform import receiver_offset
 from qlims.analysis.signals.relaxation import acquisition_time_s
 from qlims.analysis.signals.suitability.evidence import Evidence, bounds_ppm, label
 
@@ -56,7 +57,8 @@ def check_truncation(evidence: Evidence) -> Check:
     if fid is None or fid.size < 16 * _FID_PARTS or not (axis.width_hz and axis.frequency_mhz):
         return Check("truncation", "unknown", "There is no FID to show whether it was cut off.")
     size = fid.size // _FID_PARTS
-    first, last = np.abs(np.fft.fft(np.hanning(size) * np.array([fid[:size], fid[-size:]])))
+    ends = np.array([fid[:size], fid[-size:]]) - receiver_offset(fid)
+    first, last = np.abs(np.fft.fft(np.hanning(size) * ends))
     step_ppm = axis.width_hz / axis.frequency_mhz / size
     ppm = evidence.centre_ppm + np.fft.fftfreq(size) * size * step_ppm
     noise = 4 * np.median(last)
