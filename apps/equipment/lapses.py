@@ -1,5 +1,7 @@
 """Masses and volumes whose certificate was found void, or their instrument retired, afterwards."""
 
+from typing import Any
+
 from django.db.models import F, Q
 
 from apps.core.models import Dependency, Record
@@ -8,7 +10,7 @@ from apps.reviews.keys import keys_by_type
 from qlims.analysis.checks import Check
 from qlims.blocks import Text
 
-_TIMES = {Weighing: "weighed_at", Volume: "measured_at"}
+_TIMES: dict[Any, str] = {Weighing: "weighed_at", Volume: "measured_at"}
 
 
 def lapses(record: Record) -> list[Check]:
@@ -23,7 +25,7 @@ def lapses(record: Record) -> list[Check]:
             pk__in=keys.get(model, []),
         )
         for one in lapsed.select_related("certificate__equipment").order_by("pk"):
-            found += one.certificate.checks_on(one.day)  # type: ignore[attr-defined]
+            found += one.certificate.checks_on(one.day)
     return list(dict.fromkeys(found))
 
 

@@ -42,6 +42,7 @@ def explanation(measurement: Measurement) -> list[Section]:
 def reopen_preparations(actor: Actor, measurement: Measurement) -> Measurement:
     """Put an open result on copies of its fixed preparations."""
     with writing(actor):
+        lock(measurement.sample)
         measurement = lock(measurement)
         if refusal := measurement.edit_refusal():
             raise Refusal(refusal)

@@ -97,6 +97,9 @@ class Preparations(Resource[Preparation]):
             "stock": record.stock_id,
             "solvent": record.solvent,
             "balance": weighing and weighing.balance_id,
+            "sample_pipette": record.sample_volume and record.sample_volume.device_id,
+            "standard_pipette": record.standard_volume and record.standard_volume.device_id,
+            "flask": record.final_volume and record.final_volume.device_id,
         }
         query = urlencode({name: value for name, value in kept.items() if value})
         return [Button("Add a replicate", f"{self.url('new')}?{query}"), label]

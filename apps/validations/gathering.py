@@ -51,9 +51,10 @@ def _by_method(study: Study) -> tuple[list[Entry], list[Entry]]:
                 f"{protocol.method}."
             )
         for evaluation in measurement.evaluations if row.role == Role.MAIN else ():
-            first = tubes.setdefault(
-                (measurement.method_id, evaluation.preparation_id), measurement
-            )
+            # An amendment moves the spectra to a copy of the preparation, which is the same tube.
+            moved = evaluation.dataset and evaluation.dataset.preparation_id
+            tube = moved or evaluation.preparation_id
+            first = tubes.setdefault((measurement.method_id, tube), measurement)
             if first != measurement:
                 raise InputError(
                     f"{evaluation.prepared.number} is in {first.number} and in "

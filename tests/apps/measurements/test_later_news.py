@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from apps.calibrations.services import refit
-from apps.core.services import change_record
+from apps.core.services import change_record, create_record
 from apps.demo import assay, bench
 from apps.demo import calibration as case
 from apps.equipment.models import Certificate
@@ -14,6 +14,8 @@ from apps.reviews import workflow
 from apps.reviews.rules import Case
 from apps.samples.services import record_preparation
 from apps.standards.models import Stock
+from apps.validations.models import Protocol, Study
+from apps.validations.services import begin_study
 from qlims.errors import InputError
 from tests.apps.measurements.test_results import QUICK, status
 
@@ -103,6 +105,14 @@ def test_a_mistyped_mass_is_corrected_in_an_amended_report(analyst, staff, clien
     assert "10.214 mg → 10.241 mg" in str(workflow.changes_section(revision))
     assert standing(report_of(approved))[0] == "superseded"
     assert standing(report_of(revision))[0] == "current"
+
+
+def test_a_result_and_its_amendment_are_no_two_determinations(analyst, staff):
+    approved = staff.approve(assay.measurement(analyst, **QUICK))
+    revision = amending.reopen_preparations(analyst, workflow.revise(analyst, approved, "A mass"))
+    protocol = staff.approve(create_record(analyst, Protocol(name="P", method=approved.method)))
+    with pytest.raises(InputError, match="counts once"):
+        begin_study(analyst, Study(name="S", protocol=protocol), [approved, revision])
 
 
 def test_a_corrected_lot_reaches_amended_reports_through_its_stock(analyst, staff):
