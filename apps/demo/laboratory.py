@@ -8,7 +8,7 @@ from django.conf import settings
 from apps.accounts.demo import DEMO_PASSWORD
 from apps.accounts.models import Role, User
 from apps.accounts.services import create_account
-from apps.demo import calibration, purity, validation
+from apps.demo import calibration, hsqc, isotopes, odnp, purity, validation
 from apps.demo.cases import Staff, Stop
 from apps.overview.tour import write_tour
 from apps.reports.models import Letterhead, Report
@@ -18,6 +18,9 @@ CASES: tuple[Callable[[Staff], list[Stop]], ...] = (
     purity.build,
     calibration.build,
     validation.build,
+    hsqc.build,
+    odnp.build,
+    isotopes.build,
 )
 
 

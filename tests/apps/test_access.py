@@ -43,7 +43,10 @@ def with_api(names, who):
 def record(model, forms="new edit", *, read="", acts="", approves="", reviewed=False):
     """A type of record: its forms, and its actions for all, for those who record, and for QA."""
     if reviewed:
-        acts, approves = f"{acts} submit recall revise", f"{approves} approve return withdraw"
+        acts, approves = (
+            f"{acts} submit recall revise discard",
+            f"{approves} approve return withdraw",
+        )
     routes = only(f"{model}-list {model}-detail", READ)
     routes |= only(f"api-{model}-list api-{model}-detail", Split(READ, RECORD))
     routes |= {f"{model}-{form}": RECORD for form in forms.split()}
