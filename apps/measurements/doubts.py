@@ -37,7 +37,10 @@ def doubts(record: Record) -> list[str]:
         if refusal := next(refusals, None):
             found.append(f"{refusal} Edit the result to choose another calibration.")
         if set(lapses(calibration)) - set(record.checks()):
-            found.append(f"A certificate beneath {calibration.number} is void. Recalculate.")
+            found.append(
+                f"A certificate beneath {calibration.number} is void. "
+                "Recalculate; if this stays, choose another calibration."
+            )
     return found
 
 
