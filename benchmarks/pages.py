@@ -18,7 +18,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from tests.browser.inspection import faults_of
 
-_DOWNLOAD = re.compile(r"^/(files|api|static)/|\.pdf$|/(archive|certificate|export|logout)/$")
+_DOWNLOAD = re.compile(r"^/(files|api|static)/|\.pdf$|/(archive|certificate|export|label|logout)/$")
 
 
 def kind_of(path: str) -> str:

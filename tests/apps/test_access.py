@@ -103,7 +103,7 @@ TABLE = {
     **record("chart", approves="resolve", reviewed=True),
     **record("protocol", reviewed=True),
     **record("study", acts="attach exclude reassess", reviewed=True),
-    **record("measurement", acts="recalculate in-house-lot", reviewed=True),
+    **record("measurement", acts="recalculate in-house-lot reopen", reviewed=True),
     **record("investigation", "edit", reviewed=True),
     **record("flowsetup", acts="use"),
     **record("run", read="replay", acts="finish upload resume evaluate", reviewed=True),
