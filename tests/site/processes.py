@@ -1,5 +1,6 @@
 """Real processes for tests, which are always ended."""
 
+import json
 import os
 import subprocess
 import sys
@@ -28,6 +29,18 @@ def python(*arguments, prefix=(), **environment):
                 process.wait(PATIENCE_S)
             finally:
                 process.kill()
+
+
+def qlims(home, *arguments):
+    """What a command that must succeed prints, as JSON."""
+    done = subprocess.run(
+        [sys.executable, "-m", "qlims", *map(str, arguments), "--json"],
+        env=os.environ | {"QLIMS_HOME": str(home)},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return json.loads(done.stdout)
 
 
 def read_until(process, text):

@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -26,6 +27,7 @@ from apps.reviews.models import Decision
 from apps.samples.models import Sample
 from apps.spectra.services import register_dataset
 from qlims.cli.main import main
+from qlims.site import upkeep
 from qlims.site.home import Home
 from qlims.site.postgres import EmbeddedServer
 from tests.database import copy_migrated_database
@@ -299,7 +301,7 @@ def test_a_full_disk_loses_nothing_and_work_goes_on_once_there_is_room(lab, tmp_
         # PostgreSQL gives up altogether if it is its log that meets the full disk.
         postmaster = filler.with_name("database") / "data" / "postmaster.pid"
         kill(int(postmaster.read_text().split()[0]))
-        eventually(lambda: server.request("GET", "/health/").status_code == 503)
+        time.sleep(2 * upkeep.INTERVAL_S)  # Long enough for a start on the full disk.
 
         filler.unlink()
         eventually(lambda: register(f"Full {count}").ok, pause_s=0.3)

@@ -1,11 +1,7 @@
 """Separate processes with homes of their own, on Debian's PostgreSQL and a local S3 server."""
 
-import json
-import os
 import shutil
 import socket
-import subprocess
-import sys
 import threading
 from contextlib import contextmanager
 
@@ -35,19 +31,8 @@ from tests.site.lab import (
     writers_held_at,
 )
 from tests.site.outside import outside_server, s3_server
-from tests.site.processes import eventually
+from tests.site.processes import eventually, qlims
 from tests.site.uploads import zip_of
-
-
-def qlims(home, *arguments):
-    done = subprocess.run(
-        [sys.executable, "-m", "qlims", *map(str, arguments), "--json"],
-        env=os.environ | {"QLIMS_HOME": str(home)},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return json.loads(done.stdout)
 
 
 @contextmanager

@@ -17,8 +17,8 @@ from apps.reports.services import pdf_of, report_of
 from qlims import __version__
 from qlims.sealing import certificate_path
 from qlims.site.backup.writing import write_backup
+from tests.site.processes import qlims
 from tests.site.public import public_interface
-from tests.site.test_backup import qlims
 
 RELEASES = Path(__file__).parents[1] / "releases"
 each_release = pytest.mark.parametrize(

@@ -35,9 +35,9 @@ def requeue_lost_steps() -> None:
     """Queue what is left to do but on no queue: after a crash, an outage or a restore."""
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_REQUEUE_LOCK])
-        lost = Step.objects.raw(
+        cursor.execute(
             """
-            SELECT step.id, job.task FROM jobs_step step JOIN jobs_job job ON job.id = step.job_id
+            SELECT job.task, step.id FROM jobs_step step JOIN jobs_job job ON job.id = step.job_id
             WHERE NOT step.is_over AND job.status = %s AND NOT EXISTS (
                 SELECT FROM procrastinate_jobs queued
                 WHERE queued.status IN ('todo', 'doing')
@@ -46,8 +46,8 @@ def requeue_lost_steps() -> None:
             """,
             [Status.UNFINISHED.value],
         )
-        for step in lost:
-            enqueue(step.task, [step])
+        for task, key in cursor.fetchall():
+            enqueue(task, [Step(pk=key)])
 
 
 def count_workers() -> int:

@@ -46,10 +46,13 @@ def command(host: str, port: int) -> None:
 
 
 def _announce(home: Home, address: str) -> None:
+    from django.conf import settings
+
     from apps.accounts.services import first_account_path
 
     path = first_account_path()
     click.echo(f"qLIMS is running at {address}/ (Ctrl-C stops it)")
     click.echo(f"Home: {home.path}")
     if path:
-        click.secho(f"Create the first account with this one-time link: {address}{path}", bold=True)
+        link = (settings.SITE_URL or address) + path
+        click.secho(f"Create the first account with this one-time link: {link}", bold=True)
