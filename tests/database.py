@@ -34,7 +34,8 @@ def pytest_addoption(pluginmanager):
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     os.environ["QLIMS_HOME"] = str(scratch / "home")
     os.environ["XDG_DATA_HOME"] = str(scratch / "user-data")
-    os.environ.pop("DATABASE_URL", None)
+    for name in ("DATABASE_URL", "QLIMS_FILES"):
+        os.environ.pop(name, None)
     if needs_django(pluginmanager.get_plugin("pytestconfig")):
         set_up_django(Home.current())
         # Inherited, it would make xdist's workers load the settings with this process's home.

@@ -36,13 +36,15 @@ def require(actor: Actor, permission: Permission) -> None:
         raise PermissionDenied(f"Your role may not {_DEEDS[permission]}.")
 
 
-def requires(permission: Permission) -> Callable[[View], View]:
-    """Open a view only to those with the permission."""
+def requires(permission: Permission, to_post: Permission | None = None) -> Callable[[View], View]:
+    """Open a view only to those with the permission, and its form to those with `to_post`."""
 
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             require(actor_of(request), permission)
+            if to_post and request.method == "POST":
+                require(actor_of(request), to_post)
             return view(request, *args, **kwargs)
 
         return cast(View, guarded)

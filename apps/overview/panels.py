@@ -57,7 +57,7 @@ def with_qa(actor: Actor) -> Section:
     for record, step in submissions(list(waiting()[:SHOWN])):
         review = Link(str(record), reverse("review", args=[record.number]))
         target = review if actor.can("approve") else display.link(record)
-        rows.append([target, f"{step.name}, {display.moment(step.at)}" if step else ""])
+        rows.append([target, display.moment(step.at) if step else ""])
     return _section("Waiting for review", ["Record", "Submitted"], rows, "Nothing waits for QA.")
 
 

@@ -3,7 +3,7 @@ from collections.abc import Callable
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from apps.core.access import actor_of, require, requires
+from apps.core.access import actor_of, requires
 from apps.core.forms.payload import form_data
 from apps.core.models import Record
 from apps.core.views.detail import heading_context
@@ -24,8 +24,6 @@ def viewer_page(
     `run(actor, record, **cleaned_data)` is the service behind its button.
     """
     form = viewer.form
-    if form.is_bound:
-        require(form.actor, "record")
     return form_page(
         request,
         form,
@@ -39,7 +37,7 @@ def viewer_page(
     )
 
 
-@requires("read")
+@requires("read", to_post="record")
 def recovery_page(request: HttpRequest, pk: int) -> HttpResponse:
     dataset = get_object_or_404(Dataset, pk=pk)
     if not dataset.is_recovery:

@@ -37,9 +37,9 @@ def _serializer(name: str, model: Any, exclude: list[str], **declared: Any) -> A
 def record_serializer(resource: Resource[Any]) -> Any:
     """The stored fields and parts. Other records appear by their `id`."""
     parts = {
-        name: _serializer(model.__name__, model, ["id", model.owner_field])(
-            many=True, read_only=True
-        )
+        name: _serializer(
+            f"{resource.model.__name__}{name.title()}Row", model, ["id", model.owner_field]
+        )(many=True, read_only=True)
         for name, model in part_models(resource.model).items()
     }
     return _serializer(

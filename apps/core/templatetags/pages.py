@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
@@ -13,11 +14,13 @@ from django.utils.safestring import SafeString
 
 from apps.core import display
 from qlims.analysis.checks import Check
-from qlims.blocks import PALETTE, Badge, Block, Link, Plot, Table
+from qlims.blocks import PALETTE, Badge, Block, Cell, Link, Plot, Table
 
 register = template.Library()
 
 _ORDER = ("fail", "warn", "unknown", "pass")
+# A date or a record's number, which a browser would break at its hyphens.
+_UNBROKEN = re.compile(r"\d{4}-\d\d-\d\d( \d\d:\d\d \S+)?|[A-Z]+-\d+(\.pdf)?")
 
 register.filter("moment", display.moment)
 
@@ -25,6 +28,12 @@ register.filter("moment", display.moment)
 @register.filter
 def cell(value: Any) -> SafeString:
     shown = display.cell(value)
+    if not isinstance(shown, Badge) and _UNBROKEN.fullmatch(display.cell_text(shown)):
+        return format_html('<span class="text-nowrap">{}</span>', _plain_cell(shown))
+    return _plain_cell(shown)
+
+
+def _plain_cell(shown: Cell) -> SafeString:
     if isinstance(shown, Link):
         return format_html('<a href="{}">{}</a>', shown.url, shown.text)
     if isinstance(shown, Badge):

@@ -9,14 +9,14 @@ from apps.spectra.models import Dataset, Evaluation
 from apps.spectra.views import viewer_page
 
 
-@requires("read")
+@requires("read", to_post="record")
 def marks_page(request: HttpRequest, pk: int) -> HttpResponse:
     markable = Dataset.objects.filter(preparation__isnull=False, shape__1__isnull=True)
     form = CalculateForm(**bound(request), record=get_object_or_404(markable, pk=pk))
     return viewer_page(request, pages.marking_viewer(form), services.calculate)
 
 
-@requires("read")
+@requires("read", to_post="record")
 def spectrum_page(request: HttpRequest, pk: int) -> HttpResponse:
     drawable = Evaluation.objects.filter(dataset__isnull=False, dataset__shape__1__isnull=True)
     form = AdjustForm(**bound(request), record=get_object_or_404(drawable, pk=pk))

@@ -114,7 +114,7 @@ def test_other_data_say_what_they_are_until_an_app_supplies_their_lead(
     analyst, reader, monkeypatch
 ):
     url = builders.series(analyst, "other").get_absolute_url()
+    monkeypatch.setattr(leads, "_suppliers", [])
     assert "a series of spectra of 9 × 4096 points" in reader.get(url).text
-    monkeypatch.setattr(leads, "_suppliers", list(leads._suppliers))
     leads.supply_lead(lambda dataset, actor: leads.Lead.of([Section("", [Text("Echoes")])]))
     assert "Echoes" in reader.get(url).text
