@@ -39,6 +39,8 @@ class CalibrationType:
     y_name: ClassVar[str]
     # The names in scope.CONDITIONS that must be as they were in the calibration's data.
     held: ClassVar[tuple[str, ...]] = scope.USUAL
+    # The span of x over which a curve is drawn, if not that of its points.
+    drawn_over: ClassVar[tuple[float, float] | None] = None
     has_limits: ClassVar[bool] = True
     # Whether x may come from a second spectrum of the same sample.
     paired: ClassVar[bool] = False

@@ -8,7 +8,7 @@ import numpy as np
 from django.urls import reverse
 
 from apps.calibrations.models import Curve
-from apps.calibrations.pages.figures import correlation, figure, with_u
+from apps.calibrations.pages.figures import correlation, figure, parameter_label, with_u
 from apps.calibrations.responses import Regression
 from apps.core.numbers import parse_number
 from qlims.analysis.metrology.budget import propagate
@@ -22,9 +22,8 @@ _GREY = 7
 
 
 def curve_section(curve: Curve) -> Section:
-    blocks: list[Block] = [fit_plot(curve)]
-    if len(curve.readings) > 1:
-        blocks.append(residual_plot(curve))
+    # A line through one point shows nothing that its figures do not.
+    blocks: list[Block] = [fit_plot(curve), residual_plot(curve)] if curve.readings[1:] else []
     blocks += [_figures(curve), *_limits(curve), _points(curve)]
     return Section(f"Curve of {curve}", blocks)
 
@@ -43,7 +42,7 @@ def fit_plot(curve: Curve) -> Plot:
     counted, excluded = _split(curve)
     levels = _column(counted, "x")
     start = min(levels) if isinstance(response, Regression) else 0.0
-    grid = np.linspace(start, max(levels), _STEPS)
+    grid = np.linspace(*calibration.behaviour.drawn_over or (start, max(levels)), _STEPS)
     x, fitted = grid.tolist(), response.at(grid).tolist()
     errors = _column(counted, "u_y", _K), _column(counted, "u_x", _K)
     series = [
@@ -92,7 +91,9 @@ def residual_plot(curve: Curve) -> Plot:
 
 def _figures(curve: Curve) -> Facts:
     response, unit = curve.response, curve.calibration.behaviour.x_unit
-    rows = [(f"{name.capitalize()} ± U", with_u(one)) for name, one in response.estimates.items()]
+    rows = [
+        (f"{parameter_label(name)} ± U", with_u(one)) for name, one in response.estimates.items()
+    ]
     rows += _contribution(curve)
     if not isinstance(response, Regression):
         return Facts(rows)
@@ -120,7 +121,7 @@ def _contribution(curve: Curve) -> list[tuple[str, str]]:
     except InputError:
         return []
     shown = with_u(x, curve.calibration.behaviour.x_unit)
-    return [("Its part in a result, with what the levels share", shown)]
+    return [("Mid-range result ± U, from the calibration alone", shown)]
 
 
 def _limits(curve: Curve) -> list[Table]:
@@ -172,4 +173,7 @@ def _points(curve: Curve) -> Table:
             ]
         )
     axes = f"{behaviour.x_label} ± u", f"{behaviour.y_label(curve.calibration)} ± u"
-    return Table(["", "Point", *axes, "Error in x", "When left out", ""], rows, range(2, 6))
+    headings = ["", "Point", *axes, "Error in x", "When left out", ""]
+    kept = [at for at in range(len(headings)) if any(row[at] for row in rows)]
+    numeric = [place for place, at in enumerate(kept) if 2 <= at < 6]
+    return Table([headings[at] for at in kept], [[row[at] for at in kept] for row in rows], numeric)

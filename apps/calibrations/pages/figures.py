@@ -17,6 +17,11 @@ def with_u(estimate: Estimate, unit: str = "", scale: float = 1.0) -> str:
     return format_result(scale * estimate.value, scale * estimate.U, unit)
 
 
+def parameter_label(name: str) -> str:
+    """A word is capitalised, but a symbol stays as the formula has it."""
+    return name.capitalize() if len(name) > 1 else name
+
+
 def span(curve: Curve) -> str:
     return f"{figure(curve.low)} to {figure(curve.high, curve.calibration.behaviour.x_unit)}"
 

@@ -4,7 +4,14 @@ from functools import partial
 
 from apps.calibrations import scope
 from apps.calibrations.models import Calibration, Curve
-from apps.calibrations.pages.figures import correlation, figure, quantification_limit, span, with_u
+from apps.calibrations.pages.figures import (
+    correlation,
+    figure,
+    parameter_label,
+    quantification_limit,
+    span,
+    with_u,
+)
 from apps.calibrations.responses import Regression
 from apps.core import display
 from apps.core.lineage import sources
@@ -45,11 +52,16 @@ def answer_section(calibration: Calibration) -> Section:
         r, limit = _r(curves[0]), quantification_limit(curves[0])
         details = [f"range {span(curves[0])}", r and f"r = {r}", limit and f"LOQ {limit}"]
         detail = "; ".join(["U of the fit, for 95 %", *filter(None, details)])
-        blocks = [Answer(f"{name.capitalize()} for {curves[0]}", value, detail, verdict)]
+        label, estimates = parameter_label(name), curves[0].response.estimates
+        if label == name:
+            # None of a curve's symbols means much without the others.
+            label = "Curve"
+            value = "; ".join(f"{symbol} = {with_u(one)}" for symbol, one in estimates.items())
+        blocks = [Answer(f"{label} for {curves[0]}", value, detail, verdict)]
     else:
         columns = {
             "Curve": [str(one) for one in curves],
-            f"{name.capitalize()} ± U (95 %)": [_main_parameter(one)[1] for one in curves],
+            f"{parameter_label(name)} ± U (95 %)": [_main_parameter(one)[1] for one in curves],
             "r": [_r(one) for one in curves],
             "Range": [span(one) for one in curves],
             "LOQ": [quantification_limit(one) for one in curves],
@@ -117,7 +129,9 @@ def predecessor_section(calibration: Calibration) -> Section:
 
 def _beside(old: Curve, new: Curve, prefix: str) -> list[list[Cell]]:
     def figures(curve: Curve) -> dict[str, str]:
-        found = {name.capitalize(): with_u(one) for name, one in curve.response.estimates.items()}
+        found = {
+            parameter_label(name): with_u(one) for name, one in curve.response.estimates.items()
+        }
         return found | {"r": _r(curve), "Range": span(curve), "LOQ": quantification_limit(curve)}
 
     before, now = figures(old), figures(new)

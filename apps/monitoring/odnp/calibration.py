@@ -44,6 +44,7 @@ class OdnpCalibration(CalibrationType):
     # In flow every scan sees fresh liquid, and the mixture is its own solvent.
     held = tuple(name for name in scope.USUAL if name not in ("relaxation_delay_s", "solvent"))
     has_limits = False
+    drawn_over = (0.0, 1.0)
     setup_model = FlowSetup
 
     def targets(self, calibration: Calibration, method: Method) -> list[Target]:
