@@ -58,10 +58,16 @@ def area_table(evaluation: Evaluation) -> Table:
     unit = abs(sum(one.area for one in own)) / sum(one.nuclei for one in own) or 1.0
 
     def row(signal: Area) -> list[str]:
-        return [
+        region = [
             signal.label,
             f"{signal.from_ppm:.3f} to {signal.to_ppm:.3f}",
             f"{signal.nuclei:g}",
+        ]
+        # A cross peak that was not found is kept as zero, so that a bound can be computed.
+        if evaluation.dataset_id and signal.indirect_ppm is not None and not signal.area:
+            return [*region, "not detected", "", "", ""]
+        return [
+            *region,
             format_result(signal.area / unit, signal.u / unit),
             format_significant(signal.area / unit / signal.nuclei, 5),
             f"{signal.width_hz:.2f}" if signal.width_hz else "",

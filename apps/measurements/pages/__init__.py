@@ -19,7 +19,9 @@ def result_sections(measurement: Measurement) -> list[Section]:
     checks = [Section("Checks", [*departures, Checks(measurement.checks())])]
     # Checks that all passed need not stand between the answer and its budget.
     urgent = departures or worst_status(measurement.checks()) in ("warn", "fail")
-    budgeted = [] if measurement.method.behaviour.shows_budgets else results
+    # A signal that was not found is kept as zero, which must not show as if it were measured.
+    found = [one for one in results if one.value or not one.qualifier]
+    budgeted = [] if measurement.method.behaviour.shows_budgets else found
     sections = [
         answer_section(measurement, results),
         gravimetry_section(measurement, results),
@@ -27,7 +29,7 @@ def result_sections(measurement: Measurement) -> list[Section]:
         *(checks if urgent else ()),
         *(budget_section(result, named=len(results) > 1) for result in budgeted),
         spectrum_section(measurement),
-        *([replicate_section(measurement, results)] if budgeted else ()),
+        *([replicate_section(measurement, budgeted)] if budgeted else ()),
         traceability_section(measurement),
         *(() if urgent else checks),
         Section("Calculation", [display.facts(measurement, "software", "algorithm")]),
