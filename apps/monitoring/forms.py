@@ -11,11 +11,11 @@ from apps.core.models import Record
 from apps.methods.models import Method
 from apps.monitoring.models import Exclusion, FlowSetup, Limit, Run, Use
 from apps.monitoring.runs.services import start_run
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED
 from apps.samples.models import Preparation
 from apps.spectra.uploads import DataField
 
-_METHODS = Method.objects.exclude(state__in=(State.SUPERSEDED, State.WITHDRAWN))
+_METHODS = Method.objects.exclude(state__in=RETIRED)
 _RUN_FIELDS = (
     *("name", "method", "spectrometer", "preparation", "match", "rate_of"),
     *("calibration", "interval", "theoretical_amount", "remarks"),
@@ -116,7 +116,9 @@ class ReasonForm(Form):
 class AssignForm(Form):
     groups = {"run": "To a run", "preparation": "Or to a preparation"}
 
-    run = RecordField(Run.objects.filter(finished_at=None), required=False)
+    run = RecordField(
+        Run.objects.filter(finished_at=None).exclude(state__in=RETIRED), required=False
+    )
     preparation = RecordField(Preparation.objects.all(), required=False)
     method = RecordField(_METHODS, required=False, help_text="Leave it empty to mark the signals.")
 

@@ -19,7 +19,7 @@ from apps.reactions.hsqc import factors
 from apps.reactions.hsqc.peaks import Reach
 from apps.reactions.models import Outcome, Quantity, Reaction, Spectrum
 from apps.reactions.models.reactions import carbons_in
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED
 from apps.spectra.models import Evaluation
 from qlims import __version__
 from qlims.analysis.metrology.budget import Estimate, as_number, propagate
@@ -196,7 +196,7 @@ def _require_own_spectra(reaction: Reaction) -> None:
     datasets = [one.dataset_id for one in reaction.evaluations if one.dataset_id]
     elsewhere = (
         Spectrum.objects.filter(evaluation__dataset__in=datasets, exclusion="")
-        .exclude(reaction__state__in=(State.WITHDRAWN, State.SUPERSEDED))
+        .exclude(reaction__state__in=RETIRED)
         .exclude(reaction__in=[pk for pk in (reaction.pk, reaction.supersedes_id) if pk])
     )
     if taken := elsewhere.first():

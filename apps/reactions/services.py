@@ -12,6 +12,7 @@ from apps.core.services import change_record, create_record, lock
 from apps.equipment.models import Equipment, Volume, Weighing
 from apps.equipment.services import Bench, Typed, errors_as
 from apps.reactions.models import Product, Reaction, Screening, Spectrum
+from apps.reviews.models import RETIRED
 from apps.spectra.services import evaluate, refresh, register_dataset
 from apps.spectra.uploads import Upload
 from apps.standards.services import note_use
@@ -70,7 +71,8 @@ def record_reaction(
 
 
 def _usual_products(reaction: Reaction) -> list[Product]:
-    last = Reaction.objects.filter(feed=reaction.feed, method=reaction.method).order_by("pk").last()
+    alike = Reaction.objects.filter(feed=reaction.feed, method=reaction.method)
+    last = alike.exclude(state__in=RETIRED).order_by("pk").last()
     return last.parts("products") if last else []
 
 

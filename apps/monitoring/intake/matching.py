@@ -12,7 +12,7 @@ from apps.core.models import Record
 from apps.core.numbers import find_record
 from apps.methods.models import Method
 from apps.monitoring.models.runs import SHORTEST_MATCH, Run
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED, State
 from apps.samples.models import Preparation, Sample, Status
 
 R = TypeVar("R", bound=Record)
@@ -105,12 +105,13 @@ def method_for(preparation: Preparation, texts: list[str], nucleus: str | None) 
     if named := _numbered(texts, Method):
         return named
     sample = preparation.sample
-    usable = Method.objects.exclude(state__in=(State.SUPERSEDED, State.WITHDRAWN)).distinct()
+    usable = Method.objects.exclude(state__in=RETIRED).distinct()
     usable = usable.filter(nucleus=nucleus) if nucleus else usable
     fitting = usable.filter(
         state=State.APPROVED, signals__compound=sample.compound_id, standard=preparation.standard
     )
-    found = list(usable.filter(measurements__sample=sample)[:2] or fitting[:2])
+    earlier = sample.measurements.exclude(state=State.DISCARDED)
+    found = list(usable.filter(measurements__in=earlier)[:2] or fitting[:2])
     if len(found) != 1:
         amount = "several methods fit" if found else "no approved method fits"
         raise Refusal(f"It is of {preparation}, but {amount}. Put one's number in the title.")

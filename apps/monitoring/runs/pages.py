@@ -58,7 +58,7 @@ def _answer_section(course: Course) -> Section:
             f"No scan yet. Upload some, or let “qlims watch” bring those that have {run.number} or "
             f"“{run.match or run.name}” in their path or title."
         )
-        return Section(title, [*blocks, Text(hint)])
+        return Section(title, [*blocks, Text(hint if run.is_running else "It has no scans.")])
     blocks += _alarms(course)
     answers = [_answer(course, track) for track in course.tracks]
     if len(answers) <= _LARGE_ANSWERS:

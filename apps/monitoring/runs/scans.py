@@ -31,6 +31,8 @@ def add_scans(
     require(actor, "record")
     with writing(actor):
         run = lock(run)
+        if not run.is_open:
+            raise Refusal(f"{run} is {run.state}, and takes no more scans.")
         if not run.is_running:
             raise Refusal(f"{run} is finished, and takes no more scans unless it is resumed.")
         evaluator = Evaluator(run)

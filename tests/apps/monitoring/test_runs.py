@@ -91,7 +91,7 @@ def test_a_run_is_signed_reported_verified_and_revised_as_a_whole(staff, run, tm
         workflow.submit(analyst, run)
     run = change_record(analyst, run, "Start-up", exclusions=[Exclusion(first=1, reason="Rinsing")])
     run = staff.approve(services.finish(analyst, run))
-    with pytest.raises(Refusal, match="is finished"):
+    with pytest.raises(Refusal, match="is approved, and takes no more scans"):
         services.upload_scans(analyst, run, uploads(0.3, first=5))
     (tmp_path / "run.pdf").write_bytes(pdf_of(Report.objects.get(subject_number=run.number)))
     text = " ".join(run_tool("pdftotext", tmp_path / "run.pdf", "-").split())
