@@ -56,7 +56,8 @@ def check_recipe(method: Method) -> SiteMap:
         if method.standard or len(sites) < 2:
             raise InputError("f/F compares two sites or more, and uses no standard.")
     elif missing and not method.standard:
-        raise InputError(bulk_refusal(f"the method has no signal for {', '.join(missing)}"))
+        reason = bulk_refusal(f"the method has no signal for {', '.join(missing)}")
+        raise InputError(f"{reason} For the last, choose the measurand “Isotope f/F − 1 profile”.")
     return site_map
 
 

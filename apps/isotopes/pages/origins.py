@@ -53,7 +53,14 @@ def _components_plot(library: Library, sample: Series | None = None) -> Plot:
         series.append(Series(name, x, y, colour=colour))
     if sample:
         x, y = components.scores([sample.y]).T.tolist()
-        series.append(Series(sample.name, x, y, colour=_SAMPLE_COLOUR))
+        # Cross hairs, since one more dot is lost among the library's.
+        drawn = np.hstack([[x, y], *([one.x, one.y] for one in series)])
+        across, up = ([float(axis.min()), float(axis.max())] for axis in drawn)
+        series += [
+            Series("", across, 2 * y, "dashed", colour=_SAMPLE_COLOUR),
+            Series("", 2 * x, up, "dashed", colour=_SAMPLE_COLOUR),
+            Series(sample.name, x, y, colour=_SAMPLE_COLOUR),
+        ]
     first, second = (
         f"PC{number}: {100 * share:.0f} % of the variance"
         for number, share in enumerate(components.shares[:2], 1)
