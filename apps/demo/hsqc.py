@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import cycle, islice
 from typing import Any
 
 from apps.calibrations.models import Calibration
@@ -133,37 +134,45 @@ def calibration(actor: Actor, method: Method, reference: Method) -> Calibration:
     )
 
 
-def validation(
-    staff: Staff,
-    factors: Calibration,
-    second: Method | None = None,
-    analytes: Sequence[Species] = ANALYTES,
-    levels_mm: Sequence[int] = LEVELS_MM,
-) -> Study:
-    """A draft study of weighed samples by HSQC; with a `second` method, by 13C too."""
-    actor = staff.analyst
+def protocol(
+    staff: Staff, method: Method, second: Method | None = None, levels: int = len(LEVELS_MM)
+) -> Protocol:
+    """Approved criteria against gravimetry; with a `second` method, against 13C too."""
     asked = ("linearity", "accuracy", "agreement", "limits")
-    protocol = Protocol(
+    draft = Protocol(
         name="Esters by HSQC, against gravimetry",
-        method=factors.method,
+        method=method,
         second_method=second,
         **{one.value: one.value in asked for one in Characteristic},
-        linearity_levels=len(levels_mm),
+        linearity_levels=levels,
         least_r=0.9995,
-        accuracy_levels=len(levels_mm),
+        accuracy_levels=levels,
         accuracy_replicates=1,
         agreeing_percent=75,
         greatest_loq=1.0,
     )
-    staff.approve(create_record(actor, protocol))
+    return staff.approve(create_record(staff.analyst, draft))
+
+
+def validation(
+    actor: Actor,
+    plan: Protocol,
+    factors: Calibration,
+    analytes: Sequence[Species] = ANALYTES,
+    levels_mm: Sequence[int] = LEVELS_MM,
+) -> Study:
+    """A draft study of weighed samples, by each method of the protocol."""
+    second = plan.second_method
     results: list[Measurement] = []
-    for level in levels_mm:
-        tube, truth = weighed_tube(actor, f"Esters, {level} mM", dict.fromkeys(analytes, level))
+    for place, level in enumerate(levels_mm):
+        # Each analyte takes each level once, so that weak peaks stand beside strong ones.
+        levels = dict(zip(analytes, islice(cycle(levels_mm), place, None), strict=False))
+        tube, truth = weighed_tube(actor, f"Esters, weighed mixture {place + 1}", levels)
         uploads = {factors.method: hsqc(truth, level)}
         uploads |= {second: carbon(truth, level + 1)} if second else {}
         for method, upload in uploads.items():
             results.append(measure_uploads(actor, tube, [upload], method, spectrometer(actor)))
-    study = Study(name=protocol.name, protocol=protocol, calibration=factors)
+    study = Study(name=plan.name, protocol=plan, calibration=factors)
     return begin_study(actor, study, results)
 
 
@@ -217,8 +226,9 @@ def screening(actor: Actor, method: Method, study: StabilityStudy) -> Screening:
 def build(staff: Staff) -> list[Stop]:
     analyst = staff.analyst
     method = hsqc_method(analyst)
+    plan = protocol(staff, method)
     factors = staff.approve(calibration(analyst, method, carbon_method(analyst)))
-    study = staff.approve(validation(staff, factors))
+    study = staff.approve(validation(analyst, plan, factors))
     series = screening(analyst, method, stability(analyst))
     spectrum = factors.evaluations[0].dataset
     assert spectrum

@@ -17,6 +17,8 @@ from apps.standards.models import Lot
 from apps.validations.models import Protocol, Role, Study
 from apps.validations.services import attach_results, begin_study
 
+# The routine assay asks for four spectra a result. Here each determination has to stand alone.
+METHOD = "Alanine by single determinations"
 PURITY = 99.85
 # Five levels, with three preparations at the ends and in the middle.
 MASSES_MG = (6.012, 6.087, 5.964, 8.031, 10.044, 9.953, 10.118, 12.026, 13.987, 14.105, 14.052)
@@ -45,7 +47,9 @@ def determination(
     """One preparation, with its spectrum evaluated."""
     tube = bench.preparation(actor, sample, lot=standard, sample_mass=f"{mass_mg:.3f} mg")
     upload = assay.spectrum_of(tube, purity, round(1000 * mass_mg), **_NARROW | settings)
-    return evaluate(actor, register_dataset(actor, upload, tube, spectrometer), assay.method(actor))
+    return evaluate(
+        actor, register_dataset(actor, upload, tube, spectrometer), assay.method(actor, METHOD)
+    )
 
 
 def study(staff: Staff) -> Study:
@@ -53,7 +57,11 @@ def study(staff: Staff) -> Study:
     actor = staff.analyst
     purpose = "The assay of 6 to 14 mg of L-alanine, on a certified material and two spectrometers."
     protocol = Protocol(
-        name="Alanine assay", method=assay.method(actor), purpose=purpose, range_from=6, range_to=14
+        name="Alanine assay",
+        method=assay.method(actor, METHOD),
+        purpose=purpose,
+        range_from=6,
+        range_to=14,
     )
     staff.approve(create_record(actor, protocol))
     standard, material = bench.lot(actor), bench.lot(actor, assay.alanine(actor), f"{PURITY} %")

@@ -194,7 +194,8 @@ def test_a_study_holds_the_hsqc_against_gravimetry_and_13c(staff):
     analyst = staff.analyst
     method, carbon = hsqc.hsqc_method(analyst, [LACTATE]), hsqc.carbon_method(analyst, [LACTATE])
     factors = staff.approve(hsqc.calibration(analyst, method, carbon))
-    study = hsqc.validation(staff, factors, carbon, [LACTATE], (20, 100, 200))
+    plan = hsqc.protocol(staff, factors.method, carbon, levels=3)
+    study = hsqc.validation(staff.analyst, plan, factors, [LACTATE], (20, 100, 200))
     found = {one.characteristic: one for one in study.outcomes.all()}
 
     assert study.verdict == "pass"

@@ -127,6 +127,8 @@ def test_a_calibrated_method_takes_linearity_and_limits_from_its_calibration(sta
 
 
 def test_the_demo_case_is_validated(staff):
+    assay.method(staff.analyst, preparations=2, acquisitions=2)
     study = validation.build(staff)[0].record
+    assert [check.message for check in study.checks() if check.status != "pass"] == []
     assert {str(one) for one in study.outcomes.exclude(status="pass")} == set()
     assert (study.outcomes.count(), study.state, study.simulated) == (10, "approved", True)
