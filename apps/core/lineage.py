@@ -23,15 +23,17 @@ class Lineage(Generic[R]):
     """A fresh copy of a saved record with all that it rests on, each record read once.
 
     The queries go by type of record, so their number does not grow with the replicates or points.
-    Following the content's references from `record` needs none.
+    Following the content's references from `record` needs none. `others` of its type are read in
+    the same queries, and `records` are the copies of all.
     """
 
-    def __init__(self, record: R) -> None:
-        stored = read_by(type(record), "id", [record.pk])[record.pk]
-        if not stored:
+    def __init__(self, record: R, *others: R) -> None:
+        stored = read_by(type(record), "id", [one.pk for one in (record, *others)])
+        if not stored[record.pk]:
             raise type(record).DoesNotExist(f"{record.number} is not saved.")
-        self.record: R = stored[0]
-        self._known: dict[str, Record] = {self.record.number: self.record}
+        self.records: list[R] = [one for found in stored.values() for one in found]
+        self.record = self.records[0]
+        self._known: dict[str, Record] = {one.number: one for one in self.records}
         self._inputs: dict[str, list[Record]] = {}
         self._read_all()
 
@@ -51,7 +53,7 @@ class Lineage(Generic[R]):
 
     def _read_all(self) -> None:
         rank = {model: index for index, model in enumerate(record_models().values())}
-        waiting: list[Record] = [self.record]
+        waiting: list[Record] = [*self.records]
         while waiting:
             # Later types rest on earlier ones, so this order meets most types only once.
             model = max(map(type, waiting), key=rank.__getitem__)

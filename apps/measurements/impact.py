@@ -25,8 +25,8 @@ class Effect:
 
 def effects(measurements: Iterable[Measurement], old: Lot, new: Lot) -> list[Effect]:
     found = []
-    for measurement in measurements:
-        for result in measurement.results.select_related("compound"):
+    for measurement in Measurement.read_together(measurements):
+        for result in measurement.parts("results"):
             estimate = propagate(_with_lot(mean_model(measurement, result.target), old, new))
             again = Result(compound=result.compound, site=result.site, unit=result.unit)
             again.take(estimate)

@@ -81,6 +81,15 @@ class Measurement(Reviewed):
         """The replicates, excluded ones too, with what their equations need."""
         return Lineage(self).record.parts("replicates")
 
+    @staticmethod
+    def read_together(measurements: Iterable["Measurement"]) -> list["Measurement"]:
+        """Fresh copies with their `rows`, in as many queries as one takes."""
+        wanted = list(measurements)
+        copies = Lineage(*wanted).records if wanted else []
+        for copy in copies:
+            copy.rows = copy.parts("replicates")
+        return copies
+
     @property
     def evaluations(self) -> list[Evaluation]:
         """Those that count."""

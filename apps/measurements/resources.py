@@ -8,6 +8,7 @@ from apps.core.jobs.models import Job, Status
 from apps.core.models import Record
 from apps.core.registry import MenuItem, Tab, register
 from apps.core.resource import Action, Button, Column
+from apps.core.services import lock
 from apps.measurements import forms, services
 from apps.measurements.calibrated import ExternalCalibration
 from apps.measurements.internal_standard import InternalStandard
@@ -96,7 +97,7 @@ class Measurements(ReviewedResource[Measurement]):
 
     def notices(self, record: Measurement) -> list[Text]:
         notices = super().notices(record)
-        if record.is_stale:
+        if record.is_stale and record.state != State.DISCARDED:
             text = "Something that this result rests on was edited since. Recalculate it."
             notices.append(Text(text, "bad"))
         return notices
@@ -147,6 +148,7 @@ def _upload(
     **fields: Any,
 ) -> Record:
     with writing(actor):
+        lock(preparation.sample)
         datasets = [register_dataset(actor, one, preparation, spectrometer) for one in uploads]
         return measure_datasets(actor, datasets, method, **fields) if method else datasets[0]
 

@@ -42,6 +42,8 @@ def measure_datasets(
     preparation = datasets[0].preparation
     if preparation is None or not takes_long(datasets):
         with writing(actor):
+            if preparation:
+                lock(preparation.sample)
             return measure(actor, [evaluate(actor, one, method) for one in datasets], **fields)
     what = f"{len(datasets)} spectra" if len(datasets) > 1 else datasets[0].name
     plain = {
@@ -80,6 +82,7 @@ class EvaluateBatch(Task):
 
     def finish(self, actor: Actor, job: Job, found: list[int]) -> Outcome:
         stored = Evaluation.objects.select_related("method", "dataset").in_bulk(found)
+        lock(stored[found[0]].prepared.sample)
         evaluations = [refresh(actor, stored[pk]) for pk in found]
         measurement = measure(actor, evaluations, **job.arguments["fields"])
         values = {"result": measurement.pk, "number": measurement.number}

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django.utils.text import capfirst
 
+from apps.accounts.models import User
 from apps.core import display
 from apps.core.fields import AttachmentField
 from apps.core.lineage import dependants
-from apps.core.models import Record, part_models
+from apps.core.models import Record, is_record, part_models
 from apps.reviews.models import Reviewed
 from apps.reviews.rules import Case
 from apps.reviews.sections import changes_section
@@ -95,7 +97,18 @@ class Entry:
 
 def entries(case: Case) -> list[Entry]:
     """The records that this approval is the first to cover, the record itself first."""
-    return [_entry(each) for each in reversed([*case.sources, case.record]) if not each.frozen]
+    covered = {each.number: each for each in reversed([*case.sources, case.record])}
+    shown = [each for each in covered.values() if not each.frozen]
+    people = User.objects.in_bulk({each.created_by_id for each in shown})
+    for record in shown:
+        record.created_by = people.get(record.created_by_id)
+        # A lineage leaves out the references that are no content, such as a data set's.
+        for field in record._meta.concrete_fields:
+            target: Any = field.related_model
+            key = is_record(target) and getattr(record, field.attname)
+            if key and (known := covered.get(target.number_of(key))):
+                setattr(record, field.name, known)
+    return [_entry(each) for each in shown]
 
 
 def _entry(record: Record) -> Entry:

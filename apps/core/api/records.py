@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from apps.core import registry
 from apps.core.access import actor_of, require
 from apps.core.api import serializers
+from apps.core.errors import Refusal
 from apps.core.forms.payload import form_data, form_errors
 from apps.core.listing import filter_set, select
 from apps.core.models import Record, part_models
@@ -108,6 +109,9 @@ def member_view(resource: Resource[Any]) -> Any:
         assert form
         require(actor_of(request), "record")
         record = get_object_or_404(resource.queryset(), pk=pk)
+        fixed = set(form.base_fields) - set(record.living_fields)
+        if (refusal := record.edit_refusal()) and fixed & set(request.data):
+            raise Refusal(refusal)
         return _described(valid_form(request, partial(form, instance=record)).commit())
 
     return _view(resource, get=get, patch=form and patch)

@@ -1,8 +1,11 @@
 """What a result rests on: its spectra, its replicates, and the chain down to the certificates."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from apps.core import display
+from apps.core.content import digest, digests
 from apps.core.fields import AttachmentField
 from apps.core.lineage import sources
 from apps.core.models import Record
@@ -10,18 +13,45 @@ from apps.core.numbers import record_models
 from apps.measurements.models import Measurement, Result
 from apps.reviews.models import Reviewed
 from apps.spectra import pages
+from apps.spectra.models import Evaluation
 from qlims.analysis.metrology.rounding import format_result
 from qlims.blocks import Block, Cell, Section, Table, Text
+from qlims.errors import InputError
 
 MOST_COLUMNS = 4
 
 
 def spectrum_section(measurement: Measurement) -> Section:
     first, *others = measurement.evaluations
-    blocks: list[Block] = [*pages.figure(first), pages.area_table(first)]
+    blocks: list[Block] = [*_figure(first), pages.area_table(first)]
     if others:
         blocks.append(Text(f"This is {first}, the first of {len(others) + 1} replicates."))
     return Section("Spectrum", blocks)
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    """An evaluation, equal to any other that gives the same figure."""
+
+    content: str
+    evaluation: Evaluation = field(compare=False)
+
+
+def _figure(evaluation: Evaluation) -> list[Block]:
+    """Drawing it integrates the spectrum again, so it is kept from upload to review and report."""
+    dataset = evaluation.dataset
+    try:
+        if dataset and dataset.acquisition:
+            content = digest(digests([evaluation, evaluation.method, dataset]))
+            return _kept_figure(_Drawn(content, evaluation))
+    except InputError:
+        pass  # The figure itself says what is wrong with the files.
+    return pages.figure(evaluation)
+
+
+@lru_cache(maxsize=32)
+def _kept_figure(drawn: _Drawn) -> list[Block]:
+    return pages.figure(drawn.evaluation)
 
 
 def replicate_section(measurement: Measurement, results: Sequence[Result]) -> Section:

@@ -175,3 +175,11 @@ def test_openssl_verifies_a_signature_from_the_api(method, analyst, qa, sign, cl
 
     assert "Verification successful" in verdict(step["statement"])
     assert "Verification failure" in verdict(step["statement"].replace(method.number, "MET-9999"))
+
+
+def test_the_api_refuses_an_edit_of_what_was_just_submitted(method, analyst, client_of):
+    client, url = client_of(analyst), f"/api/v1/methods/{method.pk}/"
+    version = client.post(f"{url}submit/").json()["version"]
+    change = {"name": "Other", "version": version, "reason": "Too late"}
+    answer = client.patch(url, change, content_type="application/json")
+    assert (answer.status_code, "is with QA" in answer.json()["detail"]) == (409, True)
