@@ -1,1 +1,0 @@
-"""Ten years of data: the time of pages, the memory of long work, and twenty people at once."""
