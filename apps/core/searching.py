@@ -47,7 +47,7 @@ END $$;
 
 @models.CharField.register_lookup
 @models.TextField.register_lookup
-class Holds(models.Lookup):  # type: ignore[type-arg]
+class Holds(models.Lookup):
     """As `icontains`, but the planner expects many matches, and so reads in the list's order."""
 
     lookup_name = "holds"

@@ -99,14 +99,15 @@ def entries(case: Case) -> list[Entry]:
     """The records that this approval is the first to cover, the record itself first."""
     covered = {each.number: each for each in reversed([*case.sources, case.record])}
     shown = [each for each in covered.values() if not each.frozen]
-    people = User.objects.in_bulk({each.created_by_id for each in shown})
+    people = User.objects.in_bulk()
+    # A lineage has neither people at hand, nor references that are no content.
     for record in shown:
-        record.created_by = people.get(record.created_by_id)
-        # A lineage leaves out the references that are no content, such as a data set's.
         for field in record._meta.concrete_fields:
             target: Any = field.related_model
-            key = is_record(target) and getattr(record, field.attname)
-            if key and (known := covered.get(target.number_of(key))):
+            key = target and getattr(record, field.attname)
+            if key and target is User:
+                setattr(record, field.name, people[key])
+            elif key and is_record(target) and (known := covered.get(target.number_of(key))):
                 setattr(record, field.name, known)
     return [_entry(each) for each in shown]
 

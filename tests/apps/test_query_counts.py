@@ -31,7 +31,7 @@ QUERIES = {
     "/records/{result.number}/history/": 10,
     "/audit/": 7,
     "/reviews/": 7,
-    "/reviews/{waiting.number}/": 46,
+    "/reviews/{waiting.number}/": 42,
     "/records/{result.number}/rests-on/": 28,
     "/records/{lot.number}/used-by/": 12,
 }
