@@ -5,14 +5,21 @@ from django.utils import timezone
 
 from apps.compounds.forms import SolventInput
 from apps.core import files
+from apps.core.context import writing
 from apps.core.forms.base import Form, FormMeta, RecordForm
 from apps.core.forms.fields import AttachmentField
+from apps.core.jobs.services import start_job
+from apps.core.models import Record
 from apps.equipment.forms import PortionField, balance_field, equipment_field
 from apps.equipment.models import Kind
+from apps.measurements import tasks
 from apps.reactions.models import Member, Product, Reaction, Screening, Spectrum
-from apps.reactions.series import read_series, record_series
+from apps.reactions.series import check_series, read_series, record_series
 from apps.reactions.services import record_reaction
+from apps.reactions.tasks import RecordSeries
+from apps.spectra.services import register_dataset
 from apps.spectra.uploads import DataField
+from qlims.analysis.formats.tables import Table
 
 MAX_PASTED = 100_000
 _FEED = ("feed", "feed_lot", "feed_purity")
@@ -154,11 +161,37 @@ class NewScreeningForm(RecordForm, _Equipment):
             self.add_error("table", "Paste the table or attach it: just one of the two.")
         return given
 
-    def commit(self) -> Screening:
-        given = self.cleaned_data
-        digest, _, name = given["table_file"].partition("/")
-        content = files.load(digest, name) if name else given["table"]
-        table = read_series(content, name or "The pasted table")
+    def commit(self) -> Record:
+        uploads, spectrometer = self.cleaned_data["uploads"], self.cleaned_data["spectrometer"]
+        if len(uploads) <= tasks.SPECTRA_AT_ONCE:
+            return self.record_now()
+        check_series(self._table(), uploads)
+        with writing(self.actor):
+            datasets = [register_dataset(self.actor, one, None, spectrometer) for one in uploads]
+            return start_job(
+                self.actor,
+                RecordSeries,
+                f"Evaluating the series {self.instance.name}",
+                items=[(str(one), one.pk) for one in dict.fromkeys(datasets)],
+                method=self.cleaned_data["method"].pk,
+                typed=self._typed(),
+            )
+
+    def _typed(self) -> dict[str, list[str]]:
+        """What was sent, with each upload as the reference of its stored copy."""
+        own = (name for name in self.data if name.partition("-")[0] in {*self.fields, *self.tables})
+        return {name: [self.data[name]] for name in own} | {
+            "uploads": [self["uploads"].data.kept],
+            "table_file": [self.cleaned_data["table_file"]],
+        }
+
+    def _table(self) -> Table:
+        digest, _, name = self.cleaned_data["table_file"].partition("/")
+        content = files.load(digest, name) if name else self.cleaned_data["table"]
+        return read_series(content, name or "The pasted table")
+
+    def record_now(self) -> Screening:
+        given, table = self.cleaned_data, self._table()
         common = {field: given[field] for field in (*_SHARED, *_Equipment.base_fields)}
         return record_series(
             self.actor, self.instance, table, given["uploads"], given["products"], **common

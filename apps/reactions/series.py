@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.services import create_record
+from apps.equipment.models import Weighing
 from apps.reactions.models import Member, Product, Reaction, Screening
 from apps.reactions.services import record_reaction
 from apps.spectra.uploads import Upload
@@ -78,6 +79,13 @@ def record_series(
                 raise InputError(f"{table.name}, row {row.number}: {_reason(error)}") from error
             reactions.append(reaction)
         return create_record(actor, screening, members=[Member(reaction=one) for one in reactions])
+
+
+def check_series(table: Table, uploads: Sequence[Upload]) -> None:
+    """Refuse at once the faults that show without evaluating a spectrum."""
+    _spectra_by_row(table, uploads)
+    for index, row in enumerate(table.rows):
+        _values(table, row, Reaction(feed_weighing=Weighing()) if index else None)
 
 
 def _reason(error: InputError | ValidationError) -> str:

@@ -8,6 +8,7 @@ from apps.core.errors import Refusal
 from apps.core.services import change_record, create_record
 from apps.demo import bench, hsqc
 from apps.equipment.models import Weighing
+from apps.measurements import tasks
 from apps.reactions import services
 from apps.reactions.models import Member, Product, Reaction, Screening
 from apps.reactions.pages.screening import screening_sections
@@ -20,6 +21,7 @@ from qlims.analysis.simulation.esters import FEED, STANDARD
 from qlims.errors import InputError
 from tests.apps.reactions import builders
 from tests.apps.reactions.builders import GLYCOLATE, LACTATE, PENTENOATE, outcomes, true_factor
+from tests.site.queue import work_off
 
 YIELD, CONVERSION = f"Carbon yield of {LACTATE.name}", "Conversion of Xylose"
 
@@ -137,7 +139,7 @@ def test_a_shared_factor_cancels_in_a_lead_and_an_edit_is_noticed(analyst, clien
     assert few.stale_reactions() == []
 
 
-def test_a_time_course_is_uploaded_in_one_go_and_approved(staff, client_of):
+def test_a_time_course_is_uploaded_in_one_go_and_approved(staff, client_of, monkeypatch):
     analyst, client = staff.analyst, client_of(staff.analyst)
     method = hsqc.hsqc_method(analyst, [LACTATE, FEED])
     staff.approve(builders.tabled(analyst, method, {s: true_factor(s) for s in (LACTATE, FEED)}))
@@ -171,8 +173,12 @@ def test_a_time_course_is_uploaded_in_one_go_and_approved(staff, client_of):
         assert answer.status_code == 400 and reason in answer.json()["detail"]
     assert not (Reaction.objects.exists() or Dataset.objects.exists())
 
+    monkeypatch.setattr(tasks, "SPECTRA_AT_ONCE", 1)
+    assert post(first, "lat;120;same;same").status_code == 400
     answer = post("late;120;0,360;47", "early;30;same;same")
     assert answer.status_code == 201, answer.json()
+    assert answer.json()["number"].startswith("JOB-") and not Reaction.objects.exists()
+    assert work_off() == 3
     series = Screening.objects.get()
     late, early = series.reactions
     assert early.feed_weighing == late.feed_weighing and early.time.to("h") == 0.5
