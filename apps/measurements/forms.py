@@ -11,10 +11,8 @@ from apps.equipment.models import Equipment
 from apps.measurements.models import Investigation, Measurement, Replicate
 from apps.measurements.services import source_of
 from apps.methods.models import Method
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED, State
 from apps.spectra.uploads import DataField
-
-_RETIRED = (State.SUPERSEDED, State.WITHDRAWN)
 
 
 class ReplicateRow(forms.ModelForm):
@@ -63,9 +61,9 @@ class MethodChoiceForm(Form):
     groups = {"calibration": "For a calibrated method or a yield"}
     optional_groups = tuple(groups.values())
 
-    method = RecordField(Method.objects.exclude(state__in=_RETIRED))
+    method = RecordField(Method.objects.exclude(state__in=RETIRED))
     calibration = RecordField(
-        Calibration.objects.exclude(state__in=_RETIRED),
+        Calibration.objects.exclude(state__in=RETIRED),
         required=False,
         help_text="If left empty, the newest approved one that holds for the data.",
     )
@@ -94,7 +92,7 @@ class SpectraForm(MethodChoiceForm):
         self.initial.setdefault("method", self._likely_method())
 
     def _likely_method(self) -> int | None:
-        usable = Method.objects.exclude(state__in=_RETIRED).order_by("pk")
+        usable = Method.objects.exclude(state__in=RETIRED).order_by("pk")
         sample, standard = self.record.sample, self.record.standard
         used = usable.filter(measurements__sample=sample).last()
         fitting = usable.filter(

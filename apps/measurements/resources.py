@@ -178,6 +178,7 @@ registry.add_action(
         "Apply a method",
         _apply_method,
         forms.MethodChoiceForm,
+        offered=lambda dataset: not dataset.is_recovery,
         refusal=lambda dataset, _: None if dataset.preparation else services.NO_PREPARATION,
     ),
 )

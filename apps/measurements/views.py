@@ -22,7 +22,7 @@ from qlims.blocks import Badge, Cell, Section, Table, Text
 
 R = TypeVar("R", bound=Record)
 
-EFFECTS_PER_PAGE = 25
+EFFECTS_PER_PAGE = 15
 
 
 def of_type(number: str, model: type[R]) -> R:

@@ -94,6 +94,7 @@ def _answer(folder: Path, results: int, pipe: Any) -> None:
     with filled(folder, results):
         from django.test import Client
 
+        import qlims.site.wsgi  # noqa: F401 (prepares the process as a server's)
         from apps.accounts.models import User
         from apps.audit.chain import head
 

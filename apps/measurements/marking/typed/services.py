@@ -10,7 +10,7 @@ from apps.core.services import create_record, lock
 from apps.measurements.models import Measurement
 from apps.measurements.services import measure
 from apps.methods.models import Method
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED
 from apps.samples.models import Preparation
 from apps.spectra.models import Evaluation
 from apps.spectra.services import refresh
@@ -22,7 +22,7 @@ _LARGEST = 1e30
 
 def usable_methods() -> QuerySet[Method]:
     """Those that need nothing from a spectrum but its areas."""
-    current = Method.objects.exclude(state__in=(State.SUPERSEDED, State.WITHDRAWN))
+    current = Method.objects.exclude(state__in=RETIRED)
     return current.filter(kind="internal-standard")
 
 
