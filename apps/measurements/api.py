@@ -75,6 +75,5 @@ def lot_effect(request: Request, pk: int) -> Response:
         }
         for effect in found
     ]
-    return Response(
-        {"count": page.paginator.count, "pages": page.paginator.num_pages, "results": results}
-    )
+    count = page.at_least if page.is_counted else None
+    return Response({"count": count, "has_next": page.has_next, "results": results})

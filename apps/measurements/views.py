@@ -2,7 +2,6 @@
 
 from typing import TypeVar
 
-from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -12,6 +11,7 @@ from apps.core.jobs.views import start_page
 from apps.core.lineage import dependants
 from apps.core.models import Record
 from apps.core.numbers import find_records
+from apps.core.paging import RecordPage, page_number, record_page
 from apps.core.views.detail import heading_context, record_or_404
 from apps.measurements.impact import Effect, effects
 from apps.measurements.models import Measurement, verdict_badge
@@ -70,14 +70,14 @@ def replay_all_page(request: HttpRequest) -> HttpResponse:
     )
 
 
-def effects_of(lot: Lot, page_number: str | None) -> tuple[Page[str], list[Effect]]:
+def effects_of(lot: Lot, asked: str | None) -> tuple[RecordPage, list[Effect]]:
     """A page of the results that rest on the lot which this one corrects."""
     old = lot.supersedes
     if not isinstance(old, Lot):
         raise Http404
     numbers = dependants(old).filter(record__startswith=f"{Measurement.prefix}-")
-    page = Paginator(numbers, EFFECTS_PER_PAGE).get_page(page_number)
-    found = (one for one in find_records(page).values() if isinstance(one, Measurement))
+    page = record_page(numbers, page_number(asked) or 1, EFFECTS_PER_PAGE)
+    found = (one for one in find_records(page.records).values() if isinstance(one, Measurement))
     return page, effects(found, old, lot)
 
 
@@ -98,7 +98,7 @@ def lot_effect_page(request: HttpRequest, number: str) -> HttpResponse:
     ]
     headings = ["Result", "Analyte", "As it stands", "With this revision", "New verdict", ""]
     intro = Text(
-        f"Results that rest on {lot.supersedes}: {page.paginator.count}. None is changed here."
+        f"Results that rest on {lot.supersedes}: {page.paginator['count']}. None is changed here."
     )
     sections = [Section("Effect on results", [intro, Table(headings, rows, [2, 3])])]
     context = {**heading_context(lot), "sections": sections, "page": page}
