@@ -14,13 +14,12 @@ from apps.core.forms.fields import MAX_CHOICES, AttachmentField, NumberField, Re
 from apps.core.numbers import parse_number
 from apps.core.registry import records_of, with_relations
 from apps.methods.models import Method
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED, State
 from apps.spectra.models import Dataset
 from apps.spectra.services import evaluate
 from apps.spectra.uploads import DataField
 from qlims.errors import InputError
 
-RETIRED = (State.SUPERSEDED, State.WITHDRAWN)
 MAX_PASTED = 100_000
 
 _FIT = ("shape", "weighting", "limit_method", "shared_u_percent", "tube_u_percent")

@@ -11,16 +11,16 @@ from apps.core.models import Record
 from apps.core.registry import MenuItem, register
 from apps.core.resource import Button, Column, Resource
 from apps.equipment.pages import as_json, validity
+from apps.reviews.models import RETIRED
 from apps.reviews.resource import STATE, ReviewedResource
 from apps.standards import forms, pages
 from apps.standards.models import Lot, StabilityStudy, Stock
-from apps.standards.models.lots import ENDED
 from apps.standards.models.stability import duration
 from qlims.blocks import Badge, Section, Text
 
 
 def _lot_standing(lot: Lot) -> Badge | None:
-    return None if lot.state in ENDED else validity(lot.last_day)
+    return None if lot.state in RETIRED else validity(lot.last_day)
 
 
 def _stock_standing(stock: Stock) -> Badge:
@@ -49,7 +49,7 @@ class Lots(ReviewedResource[Lot]):
         return [*super().badges(record), *filter(None, [_lot_standing(record)])]
 
     def notices(self, record: Lot) -> list[Text]:
-        refusal = record.state not in ENDED and record.refusal_on(timezone.localdate())
+        refusal = record.state not in RETIRED and record.refusal_on(timezone.localdate())
         return [*super().notices(record), *([Text(refusal, "warning")] if refusal else [])]
 
     def sections(self, record: Lot) -> Sequence[Section]:

@@ -16,9 +16,8 @@ from apps.core.models import Record
 from apps.core.services import create_record, lock
 from apps.equipment.models import Equipment, Volume, Weighing
 from apps.equipment.services import Bench, Typed, errors_as
-from apps.reviews.models import Reviewed, State
+from apps.reviews.models import RETIRED, Reviewed, State
 from apps.standards.models import Lot, Stock
-from apps.standards.models.lots import ENDED
 from qlims.analysis.formats.typed import Quantity
 from qlims.analysis.metrology.budget import Estimate
 
@@ -102,7 +101,7 @@ def is_in_stock(lot: Lot) -> bool:
 def expiring(days: int) -> list[tuple[Lot | Stock, date]]:
     """Lots and stocks on the shelf that end within `days` or did so lately, soonest first."""
     today = timezone.localdate()
-    lots = Lot.objects.exclude(state__in=ENDED).select_related("compound")
+    lots = Lot.objects.exclude(state__in=RETIRED).select_related("compound")
     stocks = Stock.objects.filter(discarded_on=None).exclude(expires_on=None, stability=None)
     stocks = stocks.select_related("compound", "stability").prefetch_related("stability__points")
     shelf: list[Lot | Stock] = [*filter(is_in_stock, lots), *stocks]

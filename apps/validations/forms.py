@@ -2,10 +2,10 @@ from typing import Any
 
 from django import forms
 
-from apps.calibrations.forms import RETIRED, RecordsField
+from apps.calibrations.forms import RecordsField
 from apps.core.forms.base import Form, FormMeta, RecordForm
 from apps.measurements.models import Measurement
-from apps.reviews.models import State
+from apps.reviews.models import RETIRED, State
 from apps.validations.models import Characteristic, Protocol, Role, Study
 from apps.validations.services import begin_study
 

@@ -11,12 +11,11 @@ from apps.compounds.models import Compound
 from apps.core.fields import AttachmentField, QuantityField
 from apps.core.models import Record
 from apps.core.numbers import find_record
-from apps.reviews.models import Reviewed, State
+from apps.reviews.models import RETIRED, Reviewed, State
 from qlims.analysis.checks import Check
 from qlims.analysis.metrology.budget import Estimate, as_number
 from qlims.analysis.metrology.inputs import Draw, Input, Number
 
-ENDED = (State.WITHDRAWN, State.SUPERSEDED)
 _GROUP = "Purity of the standard"
 
 
@@ -130,14 +129,14 @@ class Lot(Reviewed):
 
     def refusal_on(self, day: date) -> str | None:
         """Why it may not be used on that day, if so."""
-        if self.state in ENDED:
+        if self.state in RETIRED:
             advice = "its latest revision" if self.state == State.SUPERSEDED else "another lot"
             return f"{self} is {self.state}. Use {advice}."
         if self.last_day and day > self.last_day:
             opened = "" if self.last_day == self.expires_on else f" (opened on {self.opened_on})"
             return f"{self} expired on {self.last_day}{opened}, so it cannot be used on {day}."
         basis = find_record(self.basis)
-        if isinstance(basis, Reviewed) and basis.state in ENDED:
+        if isinstance(basis, Reviewed) and basis.state in RETIRED:
             return f"{self} takes its purity from {basis.number}, which is {basis.state}."
         return None
 

@@ -1,6 +1,7 @@
 import pytest
 
 from apps.demo import bench
+from apps.reviews import workflow
 from apps.standards.advice import suggest_standards
 
 
@@ -31,6 +32,13 @@ def test_the_best_standard_dissolves_is_clear_and_is_in_stock(analyst, caffeine)
     assert objections(found, "Duroquinone") == {"solubility", "supply"}
     in_methanol = suggest_standards(caffeine, "MeOD", shifts=shifts)
     assert objections(in_methanol, "Maleic acid") == {"inertness"}
+
+
+def test_a_discarded_lot_is_no_supply(analyst, caffeine):
+    lot = bench.lot(analyst)
+    assert "supply" not in objections(suggest_standards(caffeine, "D2O"), "Maleic acid")
+    workflow.discard(analyst, lot, "Entered twice")
+    assert "supply" in objections(suggest_standards(caffeine, "D2O"), "Maleic acid")
 
 
 def test_without_the_analytes_signals_nothing_is_called_clear(analyst, caffeine):
