@@ -3,7 +3,6 @@
 from apps.accounts.models import Role
 
 DEMO_PASSWORD = "spin and relax"
-DEMO_USERNAMES = tuple(Role.values)
 DEMO_TASKS = {
     Role.ANALYST: "registers samples, uploads spectra and submits results",
     Role.QA: "reviews, signs and issues reports",

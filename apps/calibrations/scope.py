@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from apps.compounds.solvents import same_solvent
 from apps.equipment.models.instruments import day_of
 from apps.methods.models import Method
 from apps.reviews.models import State
 from apps.spectra.models import Evaluation
-from apps.spectra.models.dataset import same_solvent
 
 if TYPE_CHECKING:
     from apps.calibrations.models import Calibration

@@ -5,8 +5,10 @@ from qlims.analysis.signals.solvents import find_solvent
 
 
 def same_solvent(one: str, other: str) -> bool:
-    known = find_solvent(one)
-    return known is find_solvent(other) if known else one.strip().lower() == other.strip().lower()
+    """Whether two names mean one solvent, however the vendors spell it."""
+    if known := find_solvent(one):
+        return known is find_solvent(other)
+    return one.strip().casefold() == other.strip().casefold()
 
 
 def is_listed(solvent: str, names: str) -> bool:

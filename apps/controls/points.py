@@ -7,6 +7,7 @@ from statistics import fmean
 
 from django.db.models import Q, QuerySet
 
+from apps.calibrations.scope import revisions_of
 from apps.controls.models import Chart, Statistic
 from apps.measurements.models import Measurement
 from apps.reviews.models import Decision, Meaning, Reviewed, State
@@ -34,23 +35,15 @@ class Point:
         return self.failed and not self.resolution
 
 
-def _revisions_of(method: Reviewed) -> list[int]:
-    while method.supersedes:
-        method = method.supersedes
-    keys = [method.pk]
-    while later := method.later_revision:
-        keys.append((method := later).pk)
-    return keys
-
-
 def _controls(chart: Chart) -> QuerySet[Measurement]:
     """The check sample's results that were made while the chart stood approved."""
     steps = dict(Decision.objects.filter(record=chart.number).values_list("meaning", "at"))
     if Meaning.APPROVED not in steps:
         return Measurement.objects.none()
+    # Discarded results stay, or a failed control could be taken off its chart.
     found = Measurement.objects.filter(
         sample=chart.sample_id,
-        method__in=_revisions_of(chart.method),
+        method__in=revisions_of(chart.method),
         created_at__gte=steps[Meaning.APPROVED],
     ).exclude(state__in=(State.SUPERSEDED, State.WITHDRAWN))
     if ended := steps.get(Meaning.SUPERSEDED) or steps.get(Meaning.WITHDRAWN):
@@ -110,7 +103,7 @@ def held_by_controls(record: Reviewed) -> list[str]:
         return []
     used = {one.dataset.spectrometer_id for one in record.evaluations if one.dataset}
     charts = Chart.objects.filter(
-        Q(spectrometer=None, method__in=_revisions_of(record.method))
+        Q(spectrometer=None, method__in=revisions_of(record.method))
         | Q(spectrometer__in=used - {None}),
         state__in=(State.APPROVED, State.SUPERSEDED),
     ).exclude(sample=record.sample_id)

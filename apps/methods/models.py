@@ -1,7 +1,5 @@
 """Methods: what to integrate, how to process, and what to ask of the data."""
 
-from dataclasses import fields
-
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
@@ -131,7 +129,6 @@ class SignalFields(models.Model):
 
 
 SIGNAL_FIELDS = tuple(field.name for field in SignalFields._meta.fields)
-PROCESSING_FIELDS = tuple(field.name for field in fields(Processing))
 
 
 class MethodSignal(SignalFields, Part):

@@ -192,7 +192,7 @@ class Study(Reviewed):
         assess_and_store(self)
 
     def digest_of_inputs(self) -> str:
-        return digest(digests(sources(Study.objects.get(pk=self.pk))))
+        return digest(digests(sources(self)))
 
     @property
     def is_stale(self) -> bool:

@@ -202,7 +202,7 @@ class Calibration(Reviewed):
         return [*super().inputs(), *filter(None, [self.setup_record])]
 
     def digest_of_inputs(self) -> str:
-        return digest(digests(sources(Calibration.objects.get(pk=self.pk))))
+        return digest(digests(sources(self)))
 
     @property
     def is_stale(self) -> bool:

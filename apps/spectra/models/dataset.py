@@ -15,11 +15,6 @@ from qlims.analysis.checks import Check
 from qlims.analysis.signals.solvents import find_solvent
 
 
-def same_solvent(one: str, other: str) -> bool:
-    """Whether two names mean one solvent, however the vendors spell it."""
-    return (find_solvent(one) or one.casefold()) == (find_solvent(other) or other.casefold())
-
-
 def fingerprint(manifest: dict[str, str]) -> str:
     """The same for the same files, however they were named and packed."""
     return digest(sorted(manifest.values()))

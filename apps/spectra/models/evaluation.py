@@ -9,13 +9,14 @@ from django.db import models
 from django.utils import timezone
 
 from apps.compounds.models import Compound
+from apps.compounds.solvents import same_solvent
 from apps.core.content import content_of, digest
 from apps.core.models import Part, Record
 from apps.core.services import replace_parts
 from apps.methods.models import SIGNAL_FIELDS, Method, SignalFields
 from apps.methods.settings_fields import PROCESSING_LABELS, processing_rows
 from apps.samples.models import Preparation
-from apps.spectra.models.dataset import Dataset, same_solvent
+from apps.spectra.models.dataset import Dataset
 from qlims.analysis.acquisition import Acquisition
 from qlims.analysis.assays.replicates import draw_areas
 from qlims.analysis.checks import Check

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from apps.compounds.models import Compound, CompoundSignal
+from apps.compounds.solvents import same_solvent
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.models import Record
 from apps.core.services import change_record, lock
 from apps.methods.models import Method
 from apps.spectra.models import Dataset
-from apps.spectra.models.dataset import same_solvent
 from apps.spectra.recovery.reading import measure_marks
 from apps.spectra.viewer.known import signals_within
 from apps.spectra.viewer.reading import Mark, region_of

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from apps.compounds.models import Compound, CompoundSignal
+from apps.compounds.solvents import same_solvent
 from apps.spectra.models import Dataset
-from apps.spectra.models.dataset import same_solvent
 
 
 def expected_compounds(dataset: Dataset) -> list[Compound]:

@@ -1,7 +1,7 @@
 import pytest
 from django.test import Client
 
-from apps.accounts.demo import DEMO_PASSWORD, DEMO_USERNAMES
+from apps.accounts.demo import DEMO_PASSWORD
 from apps.accounts.models import AccessEvent
 from apps.accounts.services import create_account
 from qlims.site.home import Home
@@ -108,6 +108,8 @@ def test_only_a_demo_shows_its_accounts(client, db, settings, tmp_path):
     settings.HOME.prepare(demo=True)
     page = client.get("/accounts/login/").text
     assert DEMO_PASSWORD in page
-    assert all(f"?username={name}" in page for name in DEMO_USERNAMES)
+    assert all(
+        f"?username={name}" in page for name in ("analyst", "qa", "auditor", "administrator")
+    )
     create_account(None, "analyst", "Analyst", "analyst", DEMO_PASSWORD)
     assert sign_in(client, "analyst", DEMO_PASSWORD).status_code == 302
