@@ -80,3 +80,20 @@ def print_checks(checks: Iterable[Check]) -> None:
     for check in checks:
         status = click.style(f"{check.status:<8}", fg=_COLOURS[check.status])
         click.echo(f"{status}{printable(check.message)}")
+
+
+def print_doubts(checks: Sequence[Check]) -> None:
+    """Print the checks that did not pass, or else that all did."""
+    doubts = [check for check in checks if check.status != "pass"]
+    print_checks(doubts)
+    if not doubts:
+        click.echo(f"All {len(checks)} checks pass.")
+
+
+def print_notes(record: Mapping[str, Any]) -> None:
+    """End a data set's output with its reader's `notes`, and its `plot` if it has one."""
+    for note in record["notes"]:
+        click.secho(printable(note), fg="yellow")
+    if "plot" in record:
+        click.echo(printable(f"The plot is in {record['plot']}."))
+    click.echo()

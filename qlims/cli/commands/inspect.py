@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from qlims.cli.batch import Record, data_argument, run_batch
-from qlims.cli.output import json_option, print_table, printable
+from qlims.cli.output import json_option, print_notes, print_table
 
 if TYPE_CHECKING:
     from qlims.analysis.acquisition import Acquisition
@@ -86,9 +86,7 @@ def show(record: Record) -> None:
     ]
     mark = " (simulated data)" if record["simulated"] else ""
     print_table(("Property", "Value"), rows, title=record["path"] + mark)
-    for note in record["notes"]:
-        click.secho(printable(note), fg="yellow")
-    click.echo()
+    print_notes(record)
 
 
 def _text(value: Any) -> str:

@@ -15,7 +15,7 @@ from qlims.analysis.signals.suggestions import suggest_regions
 from qlims.analysis.signals.suitability import PER_MIL, Limits, judge
 from qlims.analysis.signals.values import Processing, Region
 from qlims.cli.batch import Record, data_argument, run_batch
-from qlims.cli.output import json_option, print_checks, print_table, printable
+from qlims.cli.output import json_option, print_checks, print_notes, print_table, printable
 from qlims.cli.spectrum_options import (
     NUMBER,
     PlotFile,
@@ -195,8 +195,4 @@ def show(record: Record) -> None:
     if shift_ppm := record["processing"].shift_ppm:
         click.echo(f"The axis was moved by {shift_ppm:+.3f} ppm.")
     print_checks(record["checks"])
-    for note in record["notes"]:
-        click.secho(printable(note), fg="yellow")
-    if "plot" in record:
-        click.echo(printable(f"The plot is in {record['plot']}."))
-    click.echo()
+    print_notes(record)

@@ -12,7 +12,12 @@ from qlims.analysis.metrology.rounding import format_result
 from qlims.analysis.signals.volumes import Peak, PeakVolume, measure_volumes
 from qlims.analysis.signals.volumes.measurement import C_TOLERANCE_PPM, H_TOLERANCE_PPM
 from qlims.cli.batch import Record, data_argument, run_batch
-from qlims.cli.output import json_option, print_checks, print_table, printable
+from qlims.cli.output import (
+    json_option,
+    print_doubts,
+    print_notes,
+    print_table,
+)
 from qlims.cli.spectrum_options import NUMBER, PlotFile, plot_option, title
 
 
@@ -135,12 +140,5 @@ def show(record: Record) -> None:
     headings = ("Peak", "H (ppm)", "C (ppm)", "Volume ± u", "Relative", "S/N")
     print_table(headings, rows, title=title(record["path"], record["simulated"]))
     click.echo()
-    doubts = [check for check in record["checks"] if check.status != "pass"]
-    print_checks(doubts)
-    if not doubts:
-        click.echo(f"All {len(record['checks'])} checks pass.")
-    for note in record["notes"]:
-        click.secho(printable(note), fg="yellow")
-    if "plot" in record:
-        click.echo(printable(f"The plot is in {record['plot']}."))
-    click.echo()
+    print_doubts(record["checks"])
+    print_notes(record)
