@@ -1,6 +1,6 @@
 """Accuracy, honesty and cost of the automatic integration.
 
-    python benchmarks/integration.py [--spectra FOLDER] [STUDY ...]
+    python -m benchmarks.integration [--spectra FOLDER] [STUDY ...]
 
 The study of real spectra needs FOLDER, the reference spectra of other laboratories.
 """

@@ -1,6 +1,6 @@
 """How often 95 % intervals hold the truth, over simulated assays and calibrations.
 
-    python benchmarks/interval_coverage.py [--runs 2000] [--whole 500]
+    python -m benchmarks.interval_coverage [--runs 2000] [--whole 500]
 
 In the tables the areas are drawn, which measures the statistics alone. The whole assays go from
 simulated FIDs through the integration.

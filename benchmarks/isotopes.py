@@ -1,6 +1,6 @@
 """Bias, coverage and repeatability of `qlims isotopes`, from vendors' files to its JSON.
 
-python benchmarks/isotopes.py [--spectra FOLDER] [--cases 300]
+python -m benchmarks.isotopes [--spectra FOLDER] [--cases 300]
 """
 
 import argparse

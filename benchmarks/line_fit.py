@@ -1,6 +1,6 @@
 """Accuracy, honesty and cost of the line fit.
 
-    python benchmarks/line_fit.py [--spectra FOLDER] [--cases 300] [STUDY ...]
+    python -m benchmarks.line_fit [--spectra FOLDER] [--cases 300] [STUDY ...]
 
 The studies of real spectra need FOLDER, the reference spectra of other laboratories.
 """

@@ -1,6 +1,6 @@
 """Four esters by HSQC after a one-sample calibration against 13C, held against the truth.
 
-    python benchmarks/response_factors.py [--seeds 20] [--sampled 1.0] [--small]
+    python -m benchmarks.response_factors [--seeds 20] [--sampled 1.0] [--small]
 
 Each seed simulates a 13C spectrum and an HSQC of the calibration sample, and an HSQC and a 13C
 spectrum of each of four samples of 20 to 200 mM. The HSQCs have 1024 × 300 points. The exit

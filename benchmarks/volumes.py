@@ -1,6 +1,6 @@
 """Accuracy, honesty and speed of HSQC volumes.
 
-    python benchmarks/volumes.py [--seeds 20] [--spectra FOLDER]
+    python -m benchmarks.volumes [--seeds 20] [--spectra FOLDER]
 
 The simulated spectra have 1024 × 300 points and a dozen peaks over a 50-fold range. FOLDER holds
 the reference spectra, of which hsqc/arborinine/14 is thinned to a quarter of its increments.
