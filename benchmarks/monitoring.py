@@ -1,6 +1,6 @@
 """Coverage of ODNP intervals, the watcher's pace, and a long run. All data are simulated.
 
-    python benchmarks/monitoring.py [coverage] [live] [long]
+    python -m benchmarks.monitoring [coverage] [live] [long]
 
 `live` and `long` start a server of their own on this machine, and need Chromium on PATH.
 """

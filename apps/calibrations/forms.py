@@ -12,7 +12,7 @@ from apps.core.context import writing
 from apps.core.forms.base import Form, FormMeta, RecordForm
 from apps.core.forms.fields import MAX_CHOICES, AttachmentField, NumberField, RecordField
 from apps.core.numbers import parse_number
-from apps.core.registry import records_of, with_relations
+from apps.core.registry import as_choices, records_of
 from apps.methods.models import Method
 from apps.reviews.models import RETIRED, State
 from apps.spectra.models import Dataset
@@ -28,7 +28,7 @@ _SCOPE = ("valid_from", "valid_until", "range_from", "range_to", "setup", "remar
 
 class _Newest(forms.models.ModelChoiceIterator):
     def __iter__(self) -> Any:
-        return map(self.choice, with_relations(self.queryset).order_by("-pk")[:MAX_CHOICES])
+        return map(self.choice, as_choices(self.queryset).order_by("-pk")[:MAX_CHOICES])
 
 
 class RecordsField(forms.ModelMultipleChoiceField):

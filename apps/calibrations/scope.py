@@ -89,7 +89,7 @@ def _agree(name: str, one: Any, other: Any) -> bool:
 def revisions_of(method: Method) -> list[Method]:
     """All revisions of the method, the first one first."""
     line = [method]
-    while earlier := line[0].supersedes:
+    while earlier := line[0].earlier_revision:
         line.insert(0, earlier)
     while later := line[-1].later_revision:
         line.append(later)

@@ -8,7 +8,7 @@ from apps.calibrations.models import Calibration, Point
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock, lock_open
 from apps.methods.models import Method
 from apps.reviews.models import State
 from apps.reviews.rules import state_refusal
@@ -117,9 +117,7 @@ def refit(actor: Actor, calibration: Calibration) -> Calibration:
 
 
 def _opened(actor: Actor, calibration: Calibration) -> Calibration:
-    calibration = lock(calibration)
-    if refusal := calibration.edit_refusal():
-        raise Refusal(refusal)
+    calibration = lock_open(calibration)
     used = (one for row in calibration.rows for one in (row.evaluation, row.reference) if one)
     for evaluation in dict.fromkeys(used):
         refresh(actor, evaluation)

@@ -72,7 +72,7 @@ def records_of(model: type[Record]) -> QuerySet[Any]:
     return _related(model._default_manager.all())
 
 
-def with_relations(records: QuerySet[Any]) -> QuerySet[Any]:
+def as_choices(records: QuerySet[Any]) -> QuerySet[Any]:
     """Those of the records that a form may offer, with the relations that naming them needs."""
     return _related(records.filter(records.model.usable()))
 

@@ -57,6 +57,14 @@ def lock(record: R) -> R:
     return type(record)._default_manager.select_for_update(no_key=True).get(pk=record.pk)
 
 
+def lock_open(record: R) -> R:
+    """As `lock`, refusing a record whose content can no longer be changed."""
+    record = lock(record)
+    if refusal := record.edit_refusal():
+        raise Refusal(refusal)
+    return record
+
+
 def _save(record: Record, parts: Mapping[str, Sequence[Part]]) -> None:
     record.clean_fields(exclude=_known_relations(record))
     record.validate()

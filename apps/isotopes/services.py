@@ -7,7 +7,7 @@ from apps.compounds.models import Compound
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock, lock_open
 from apps.isotopes import recipe
 from apps.isotopes.models import Attribution, Entry, Library, SiteMap
 from apps.isotopes.tables import read_entries
@@ -73,7 +73,7 @@ def add_result(actor: Actor, library: Library, measurement: Measurement, origin:
     if measurement.state != State.APPROVED:
         raise Refusal(f"{measurement.number} must be approved before a library can hold it.")
     with writing(actor):
-        library = _opened(library)
+        library = lock_open(library)
         values = [[name, one.value] for name, one in library.comparable(measurement).sites.items()]
         label = measurement.sample.name
         entry = Entry(origin=origin, label=label, measurement=measurement, values=values)
@@ -85,7 +85,7 @@ def add_table(
 ) -> Library:
     """Add every row of a table, or none. One `simulated` profile marks the library for good."""
     with writing(actor):
-        library = _opened(library)
+        library = lock_open(library)
         library.simulated = library.simulated or simulated
         return _add(actor, library, read_entries(library, content, name), f"With {name}"[:500])
 
@@ -94,16 +94,9 @@ def remove_entries(
     actor: Actor, library: Library, entries: Collection[int], reason: str
 ) -> Library:
     with writing(actor):
-        library = _opened(library)
+        library = lock_open(library)
         kept = [entry for entry in library.rows if entry.pk not in entries]
         return change_record(actor, library, reason, entries=kept)
-
-
-def _opened(library: Library) -> Library:
-    library = lock(library)
-    if refusal := library.edit_refusal():
-        raise Refusal(refusal)
-    return library
 
 
 def _add(actor: Actor, library: Library, entries: Sequence[Entry], reason: str) -> Library:

@@ -9,7 +9,7 @@ from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
 from apps.core.models import Record
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock, lock_open
 from apps.measurements.models import Measurement
 from apps.samples.models import Preparation
 from apps.spectra.models import Evaluation
@@ -43,9 +43,7 @@ def reopen_preparations(actor: Actor, measurement: Measurement) -> Measurement:
     """Put an open result on copies of its fixed preparations."""
     with writing(actor):
         lock(measurement.sample)
-        measurement = lock(measurement)
-        if refusal := measurement.edit_refusal():
-            raise Refusal(refusal)
+        measurement = lock_open(measurement)
         rows = [row for row in measurement.rows if not row.exclusion]
         rows = [row for row in rows if row.evaluation.prepared.frozen]
         if not rows:

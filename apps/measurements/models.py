@@ -17,6 +17,7 @@ from apps.core.services import replace_parts
 from apps.methods.kinds import Target
 from apps.methods.measurands import MEASURANDS
 from apps.methods.models import Method
+from apps.reviews.computed import Computed
 from apps.reviews.models import Reviewed
 from apps.samples.models import Sample
 from apps.spectra.models import Evaluation
@@ -39,7 +40,7 @@ def verdict_badge(verdict: str) -> Badge | None:
     return Badge(Verdict(verdict).label, _VERDICT_TONES.get(verdict, "bad")) if verdict else None
 
 
-class Measurement(Reviewed):
+class Measurement(Computed):
     """The results of one method on one sample. `input_digest` pins what they were computed from."""
 
     prefix = "M"
@@ -60,8 +61,6 @@ class Measurement(Reviewed):
     )
     remarks = models.TextField(blank=True, help_text="Printed on the report.")
 
-    findings = models.JSONField(default=list, blank=True, editable=False)
-    input_digest = models.CharField(max_length=64, blank=True, editable=False)
     software = models.CharField(max_length=40, blank=True, editable=False)
     algorithm = models.CharField(max_length=100, blank=True, editable=False)
 
@@ -123,14 +122,6 @@ class Measurement(Reviewed):
 
     def digest_of_inputs(self) -> str:
         return digest(digests(sources(self, lambda source: isinstance(source, Investigation))))
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether something that it rests on was edited after it was calculated."""
-        return not self.frozen and self.input_digest != self.digest_of_inputs()
-
-    def checks(self) -> list[Check]:
-        return [Check(**finding) for finding in self.findings]
 
     def preparation_checks(self) -> list[Check]:
         return [c for one in self.evaluations for c in one.prepared.checks(one.acquired_at)]

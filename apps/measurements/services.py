@@ -11,7 +11,7 @@ from typing import Any
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock, lock_open
 from apps.equipment.models import Equipment
 from apps.measurements.models import Measurement, Replicate, Result
 from apps.methods.models import Method
@@ -82,9 +82,7 @@ def recalculate(actor: Actor, measurement: Measurement) -> Measurement:
     """Compute an open result again from its records as they now stand."""
     with writing(actor):
         lock(measurement.sample)
-        measurement = lock(measurement)
-        if refusal := measurement.edit_refusal():
-            raise Refusal(refusal)
+        measurement = lock_open(measurement)
         for row in measurement.rows:
             refresh(actor, row.evaluation)
         return change_record(actor, measurement, "Recalculated from its records")

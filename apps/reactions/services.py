@@ -7,8 +7,7 @@ from django.core.exceptions import ValidationError
 from apps.compounds.solvents import solvent_named
 from apps.core.access import Actor
 from apps.core.context import writing
-from apps.core.errors import Refusal
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock_open
 from apps.equipment.models import Equipment, Volume, Weighing
 from apps.equipment.services import Bench, Typed, errors_as
 from apps.reactions.models import Product, Reaction, Screening, Spectrum
@@ -112,9 +111,7 @@ def recalculate_series(actor: Actor, screening: Screening) -> Screening:
 
 
 def _opened(actor: Actor, reaction: Reaction) -> Reaction:
-    reaction = lock(reaction)
-    if refusal := reaction.edit_refusal():
-        raise Refusal(refusal)
+    reaction = lock_open(reaction)
     for row in reaction.rows:
         refresh(actor, row.evaluation)
     return reaction

@@ -14,8 +14,8 @@ from apps.core.content import canonical, content_of
 from apps.core.models import Record
 from apps.isotopes.models import Attribution
 from apps.measurements.models import Investigation, Measurement
-from apps.reactions.models import Reaction, Screening
 from apps.monitoring.models import Run
+from apps.reactions.models import Reaction, Screening
 from apps.reports.models import Letterhead, Report
 from apps.reviews.models import Reviewed
 from apps.reviews.workflow import changes_section, signature_section, signatures

@@ -1,7 +1,7 @@
 """Records that QA reviews, and the steps of their review."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from django.conf import settings
 from django.db import models
@@ -78,6 +78,10 @@ class Reviewed(Record):
     @property
     def later_revision(self) -> Self | None:
         return type(self)._default_manager.filter(self.usable(), supersedes=self).first()
+
+    @property
+    def earlier_revision(self) -> Self | None:
+        return cast("Self | None", self.supersedes)
 
     def inputs(self) -> list[Record]:
         return [record for record in super().inputs() if record != self.supersedes]

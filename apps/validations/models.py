@@ -9,13 +9,11 @@ from django.db import models
 
 from apps.calibrations import scope
 from apps.calibrations.models import Calibration
-from apps.core.content import digest, digests
-from apps.core.lineage import sources
 from apps.core.models import Part
 from apps.measurements.models import Measurement
 from apps.methods.models import Method
+from apps.reviews.computed import Computed
 from apps.reviews.models import Reviewed, State
-from qlims.analysis.checks import Check
 from qlims.blocks import Badge, Tone
 
 
@@ -138,7 +136,7 @@ class Protocol(Reviewed):
             raise ValidationError({"second_method": "Both must measure the same quantity."})
 
 
-class Study(Reviewed):
+class Study(Computed):
     """Results and a calibration, judged by a protocol. `evidence` holds what its plots show."""
 
     prefix = "VS"
@@ -158,8 +156,6 @@ class Study(Reviewed):
 
     verdict = models.CharField(max_length=8, choices=Status, blank=True, editable=False)
     evidence = models.JSONField(default=dict, blank=True, editable=False)
-    findings = models.JSONField(default=list, blank=True, editable=False)
-    input_digest = models.CharField(max_length=64, blank=True, editable=False)
     software = models.CharField(max_length=40, blank=True, editable=False)
 
     class Meta:
@@ -190,17 +186,6 @@ class Study(Reviewed):
 
         self.__dict__.pop("rows", None)
         assess_and_store(self)
-
-    def digest_of_inputs(self) -> str:
-        return digest(digests(sources(self)))
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether something that it rests on was edited after it was assessed."""
-        return not self.frozen and self.input_digest != self.digest_of_inputs()
-
-    def checks(self) -> list[Check]:
-        return [Check(**finding) for finding in self.findings]
 
     def obstacles(self) -> list[str]:
         if not (self.rows or self.calibration_id):

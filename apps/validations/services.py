@@ -4,8 +4,7 @@ from collections.abc import Collection, Sequence
 
 from apps.core.access import Actor
 from apps.core.context import writing
-from apps.core.errors import Refusal
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock_open
 from apps.measurements.models import Measurement
 from apps.validations.models import Entry, Role, Study
 from qlims.errors import InputError
@@ -32,7 +31,7 @@ def attach_results(
 ) -> Study:
     """Add results. One that is there already takes the new role, and counts again."""
     with writing(actor):
-        study = _opened(study)
+        study = lock_open(study)
         entries = {row.measurement: row for row in study.rows}
         for one in results:
             entries[one] = Entry(measurement=one, role=role, condition=condition)
@@ -45,7 +44,7 @@ def exclude_results(
 ) -> Study:
     """Leave results out of the assessment. They stay on record, with the reason."""
     with writing(actor):
-        study = _opened(study)
+        study = lock_open(study)
         if not results or set(results) - {row.measurement for row in study.rows}:
             raise InputError(f"Choose among the results of {study.number}.")
         for row in study.rows:
@@ -56,11 +55,4 @@ def exclude_results(
 
 def reassess(actor: Actor, study: Study) -> Study:
     with writing(actor):
-        return change_record(actor, _opened(study), "Assessed again from its records")
-
-
-def _opened(study: Study) -> Study:
-    study = lock(study)
-    if refusal := study.edit_refusal():
-        raise Refusal(refusal)
-    return study
+        return change_record(actor, lock_open(study), "Assessed again from its records")

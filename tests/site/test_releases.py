@@ -1,7 +1,7 @@
 """What a release offered and stored keeps working. tests/releases has a folder for each.
 
 `QLIMS_RECORD_RELEASE=1 pytest tests/site/test_releases.py` records the present release there.
-A folder is never changed afterwards.
+A folder is never changed afterwards. The keys in its backup were made for it alone.
 """
 
 import os

@@ -10,18 +10,16 @@ from django.db import models
 from apps.calibrations import scope
 from apps.calibrations.responses import BY_BOTH, BY_U_Y
 from apps.calibrations.types import TYPES, CalibrationType, shape_choices
-from apps.core.content import digest, digests
 from apps.core.fields import AttachmentField
-from apps.core.lineage import sources
 from apps.core.models import Record
 from apps.core.numbers import find_record
 from apps.equipment.lapses import lapses
 from apps.equipment.models import Equipment
 from apps.methods.kinds import Target
 from apps.methods.models import Method
-from apps.reviews.models import Reviewed, State
+from apps.reviews.computed import Computed
+from apps.reviews.models import State
 from apps.spectra.models import Evaluation
-from qlims.analysis.checks import Check
 from qlims.analysis.metrology.inputs import Draw, Input, Number
 from qlims.analysis.metrology.pooling import SCATTER_GROUP
 from qlims.errors import InputError
@@ -46,7 +44,7 @@ class LimitMethod(models.TextChoices):
     DIN = "din", "DIN 32645"
 
 
-class Calibration(Reviewed):
+class Calibration(Computed):
     """Curves for one method, and where they hold.
 
     `conditions` are read from the points' data sets. `setup` is the number of a record that the
@@ -105,8 +103,6 @@ class Calibration(Reviewed):
     table_file = AttachmentField("table", blank=True)
 
     conditions = models.JSONField(default=dict, blank=True, editable=False)
-    findings = models.JSONField(default=list, blank=True, editable=False)
-    input_digest = models.CharField(max_length=64, blank=True, editable=False)
     software = models.CharField(max_length=40, blank=True, editable=False)
 
     @property
@@ -178,7 +174,7 @@ class Calibration(Reviewed):
             state__in=(State.APPROVED, State.SUPERSEDED),
             pk__lt=self.pk,
         )
-        return self.supersedes or earlier.order_by("pk").last()
+        return self.earlier_revision or earlier.order_by("pk").last()
 
     def validate(self) -> None:
         behaviour = self.behaviour
@@ -200,17 +196,6 @@ class Calibration(Reviewed):
 
     def inputs(self) -> list[Record]:
         return [*super().inputs(), *filter(None, [self.setup_record])]
-
-    def digest_of_inputs(self) -> str:
-        return digest(digests(sources(self)))
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether something that it rests on was edited after the fit."""
-        return not self.frozen and self.input_digest != self.digest_of_inputs()
-
-    def checks(self) -> list[Check]:
-        return [Check(**finding) for finding in self.findings]
 
     def obstacles(self) -> list[str]:
         found = [c.message for c in self.checks() if (c.code, c.status) == ("response", "fail")]

@@ -112,12 +112,12 @@ class NewestChoices(ModelChoiceIterator):
     """The newest records and the chosen one. The page looks up older ones as one types."""
 
     def __iter__(self) -> Iterator[Any]:
-        from apps.core.registry import with_relations
+        from apps.core.registry import as_choices
 
         field: Any = self.field
         if field.empty_label is not None:
             yield "", field.empty_label
-        records = with_relations(self.queryset)
+        records = as_choices(self.queryset)
         newest = list((records if records.ordered else records.order_by("-pk"))[:MAX_CHOICES])
         chosen = field.chosen
         if str(chosen).isdecimal() and all(str(record.pk) != str(chosen) for record in newest):

@@ -6,14 +6,12 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from apps.core.content import digest, digests
-from apps.core.lineage import sources
 from apps.core.models import Record
 from apps.isotopes.grounds import profile_of
 from apps.isotopes.models.libraries import Library
 from apps.isotopes.recipe import PROFILE_KINDS
 from apps.measurements.models import Measurement
-from apps.reviews.models import Reviewed
+from apps.reviews.computed import Computed
 from qlims.analysis.assays.isotopes.comparison import SiteDifference, compare
 from qlims.analysis.assays.isotopes.origins import Discriminant, Resemblance, Verdict
 from qlims.analysis.checks import Check, worst_status
@@ -60,7 +58,7 @@ class Comparison(Record):
         self.differences()
 
 
-class Attribution(Reviewed):
+class Attribution(Computed):
     """A profile held against a library. `input_digest` pins what the verdict came from."""
 
     prefix = "ORI"
@@ -71,8 +69,6 @@ class Attribution(Reviewed):
     remarks = models.TextField(blank=True, help_text="Printed on the report.")
 
     resemblances = models.JSONField(default=list, blank=True, editable=False)
-    findings = models.JSONField(default=list, blank=True, editable=False)
-    input_digest = models.CharField(max_length=64, blank=True, editable=False)
 
     class Meta:
         verbose_name = "origin test"
@@ -112,15 +108,8 @@ class Attribution(Reviewed):
         self.findings = [asdict(check) for check in found]
 
     def derive(self) -> None:
-        self.input_digest = digest(digests(sources(self)))
+        self.input_digest = self.digest_of_inputs()
         self.save(update_fields=["input_digest"])
-
-    @property
-    def is_stale(self) -> bool:
-        return not self.frozen and self.input_digest != digest(digests(sources(self)))
-
-    def checks(self) -> list[Check]:
-        return [Check(**finding) for finding in self.findings]
 
     def obstacles(self) -> list[str]:
         return ["The profile or the library has changed. Test it again."] * self.is_stale

@@ -86,8 +86,8 @@ def bring_up_to_date(run: Run) -> None:
 
     `run.basis` moves only once all are done; until then the earlier values stand, marked stale.
     """
-    if run.supersedes and not Scan.objects.filter(run=run).exists():
-        copies = (scan.copy(run_id=run.pk) for scan in run.supersedes.scans.iterator())
+    if (earlier := run.earlier_revision) and not Scan.objects.filter(run=run).exists():
+        copies = (scan.copy(run_id=run.pk) for scan in earlier.scans.iterator())
         Scan.objects.bulk_create(copies, _BATCH)
     basis = run.current_basis()
     if basis == run.basis:

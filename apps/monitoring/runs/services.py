@@ -11,7 +11,7 @@ from apps.calibrations.models import Calibration
 from apps.core.access import Actor
 from apps.core.context import writing
 from apps.core.errors import Refusal
-from apps.core.services import change_record, create_record, lock
+from apps.core.services import change_record, create_record, lock_open
 from apps.monitoring.models import FlowSetup, Limit, Run
 from apps.monitoring.runs.scans import add_scans
 from apps.reviews.models import State
@@ -62,7 +62,7 @@ def resume(actor: Actor, run: Run, reason: str) -> Run:
 
 def _set_end(actor: Actor, run: Run, at: datetime | None, reason: str) -> Run:
     with writing(actor):
-        run = _opened(run)
+        run = lock_open(run)
         if (run.finished_at is None) == (at is None):
             raise Refusal(f"{run.number} is {'finished' if at else 'running'} already.")
         run.finished_at = at
@@ -71,11 +71,4 @@ def _set_end(actor: Actor, run: Run, at: datetime | None, reason: str) -> Run:
 
 def evaluate_again(actor: Actor, run: Run) -> Run:
     with writing(actor):
-        return change_record(actor, _opened(run), "Evaluated again from its records")
-
-
-def _opened(run: Run) -> Run:
-    run = lock(run)
-    if refusal := run.edit_refusal():
-        raise Refusal(refusal)
-    return run
+        return change_record(actor, lock_open(run), "Evaluated again from its records")

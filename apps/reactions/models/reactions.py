@@ -10,13 +10,13 @@ from django.utils import timezone
 from apps.calibrations.models import Calibration
 from apps.compounds.models import Compound
 from apps.compounds.solvents import same_solvent
-from apps.core.content import digest, digests
 from apps.core.fields import QuantityField
-from apps.core.lineage import Lineage, sources
+from apps.core.lineage import Lineage
 from apps.equipment.models import Volume, Weighing
 from apps.equipment.models.instruments import day_of, refuse_future
 from apps.methods.models import Method
-from apps.reviews.models import Reviewed, State
+from apps.reviews.computed import Computed
+from apps.reviews.models import State
 from apps.spectra.models import Evaluation
 from apps.standards.models import Lot, StabilityStudy, Stock
 from apps.standards.models.stability import Setting
@@ -37,7 +37,7 @@ def carbons_in(compound: Compound) -> float:
     return atoms.get("C", 0) + atoms.get("13C", 0)
 
 
-class Reaction(Reviewed):
+class Reaction(Computed):
     """One vessel at one time. Its standard went in before the reaction, so no volume matters."""
 
     prefix = "RXN"
@@ -110,8 +110,6 @@ class Reaction(Reviewed):
         help_text="If left empty, the newest approved one that holds for the data.",
     )
     remarks = models.TextField(blank=True, help_text="Printed on the report.")
-    findings = models.JSONField(default=list, blank=True, editable=False)
-    input_digest = models.CharField(max_length=64, blank=True, editable=False)
     software = models.CharField(max_length=40, blank=True, editable=False)
     algorithm = models.CharField(max_length=100, blank=True, editable=False)
 
@@ -204,17 +202,6 @@ class Reaction(Reviewed):
 
         self.__dict__.pop("rows", None)
         calculate_and_store(self)
-
-    def digest_of_inputs(self) -> str:
-        return digest(digests(sources(self)))
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether something that it rests on was edited after it was calculated."""
-        return not self.frozen and self.input_digest != self.digest_of_inputs()
-
-    def checks(self) -> list[Check]:
-        return [Check(**finding) for finding in self.findings]
 
     def bench_checks(self) -> list[Check]:
         """Those of its portions and materials, as the records now stand."""
