@@ -35,12 +35,16 @@ def test_words_are_found_anywhere_in_any_case(samples, monkeypatch, common_from,
         assert {sample.name for sample in found} == expected, text
 
 
-def test_the_search_can_use_its_index(db):
+def test_the_search_can_use_its_index(samples):
     with connection.cursor() as cursor:
-        cursor.execute("SET LOCAL enable_seqscan = off")
+        cursor.execute("ANALYZE samples_sample")
+        # On so few rows, reading the whole table or a whole index would be cheaper.
+        for scan in ("seqscan", "indexscan", "indexonlyscan"):
+            cursor.execute(f"SET LOCAL enable_{scan} = off")
         probe = searching._probe(Sample._meta.get_field("name"))
         cursor.execute(f"EXPLAIN SELECT {probe}", {"word": "valine"})
-        assert "Index Scan on qlims_list_" in str(cursor.fetchall())
+        plan = str(cursor.fetchall())
+    assert "Index Scan on qlims_list_" in plan and "Index Cond: (qlims_pieces(" in plan
 
 
 def test_every_searched_field_holds_text():
