@@ -9,34 +9,22 @@ from drf_spectacular.utils import OpenApiParameter
 from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 
+from apps.core.paging import Paged
+
 PAGE_SIZE = 50
 MAX_PAGE = 100_000
 PAGED = [OpenApiParameter("page", int)]
 
 
 @dataclass(frozen=True)
-class Page:
-    """Has what core/pager.html asks of a page."""
-
+class Page(Paged):
     rows: Sequence[Any]
     number: int
-    has_next: bool
+    is_last: bool
 
     @property
-    def has_previous(self) -> bool:
-        return self.number > 1
-
-    @property
-    def has_other_pages(self) -> bool:
-        return self.has_previous or self.has_next
-
-    @property
-    def previous_page_number(self) -> int:
-        return self.number - 1
-
-    @property
-    def next_page_number(self) -> int:
-        return self.number + 1
+    def has_next(self) -> bool:
+        return not self.is_last
 
 
 def page_of(rows: QuerySet[Any, Any], asked: str | None, size: int = PAGE_SIZE) -> Page:
@@ -44,7 +32,7 @@ def page_of(rows: QuerySet[Any, Any], asked: str | None, size: int = PAGE_SIZE) 
     valid = asked and asked.isdecimal() and len(asked) < 9
     number = min(max(int(asked), 1), MAX_PAGE) if asked and valid else 1
     found = list(rows[(number - 1) * size : number * size + 1])
-    return Page(found[:size], number, len(found) > size)
+    return Page(found[:size], number, len(found) <= size)
 
 
 def paged_json(request: Request, page: Page, results: Sequence[Any]) -> dict[str, Any]:

@@ -96,6 +96,11 @@ def load(digest: str, name: str = "") -> bytes:
     return content
 
 
+def digest_in(reference: str) -> str:
+    """The digest of a "digest/name"."""
+    return reference.partition("/")[0]
+
+
 def attach(name: str, content: bytes) -> str:
     """Store a file, and return the "digest/name" by which an AttachmentField refers to it."""
     plain = "".join(c for c in re.split(r"[/\\]", name)[-1] if c.isprintable()).strip(". ")

@@ -130,7 +130,8 @@ class Record(models.Model):
             for field in self._meta.concrete_fields
             if isinstance(field, AttachmentField)
         )
-        return {reference[65:]: reference[:64] for reference in references if reference}
+        parts = (reference.partition("/") for reference in references if reference)
+        return {name: digest for digest, _, name in parts}
 
 
 class Part(models.Model):

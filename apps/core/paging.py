@@ -10,8 +10,34 @@ ALWAYS_COUNTED = 5000
 MAX_PAGE = 10_000_000
 
 
+class Paged:
+    """What core/pager.html asks of a page, given its number and whether another follows."""
+
+    number: int
+
+    @property
+    def has_next(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def has_previous(self) -> bool:
+        return self.number > 1
+
+    @property
+    def has_other_pages(self) -> bool:
+        return self.has_previous or self.has_next
+
+    @property
+    def previous_page_number(self) -> int:
+        return self.number - 1
+
+    @property
+    def next_page_number(self) -> int:
+        return self.number + 1
+
+
 @dataclass(frozen=True)
-class RecordPage:
+class RecordPage(Paged):
     """`at_least` records match, and `is_counted` says that there are no more than those."""
 
     records: list[Any]
@@ -34,24 +60,8 @@ class RecordPage:
         return self.start_index + len(self.records) - 1
 
     @property
-    def has_previous(self) -> bool:
-        return self.number > 1
-
-    @property
     def has_next(self) -> bool:
         return self.number * self.size < self.at_least
-
-    @property
-    def has_other_pages(self) -> bool:
-        return self.has_previous or self.has_next
-
-    @property
-    def previous_page_number(self) -> int:
-        return self.number - 1
-
-    @property
-    def next_page_number(self) -> int:
-        return self.number + 1
 
 
 def page_number(asked: str | None) -> int | None:

@@ -98,7 +98,7 @@ def document(record: Reviewed, report: Report | None = None) -> Document:
         signature_section(record),
         _issue(record, report, letterhead),
     ]
-    logo = files.load(letterhead.logo[:64], "the logo") if letterhead.logo else None
+    logo = files.load(files.digest_in(letterhead.logo), "the logo") if letterhead.logo else None
     return Document(
         title=title_of(record),
         subtitle=str(record),

@@ -21,7 +21,7 @@ class LetterheadForm(FormBehaviour, forms.ModelForm):
         reference: str = self.cleaned_data["logo"]
         if reference:
             with as_field_error():
-                check_logo(files.load(reference[:64]))
+                check_logo(files.load(files.digest_in(reference)))
         return reference
 
     def clean(self) -> None:

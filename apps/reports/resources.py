@@ -3,7 +3,7 @@ from typing import Any
 from django.urls import reverse
 
 from apps.audit.wording import number_link
-from apps.core import display, registry
+from apps.core import display, files, registry
 from apps.core.access import Actor
 from apps.core.models import Record
 from apps.core.registry import MenuItem, register
@@ -45,7 +45,7 @@ class Reports(Resource[Report]):
             ("Issued", record.created_at),
             "replaces",
             "replaced_by",
-            ("SHA-256", record.file[:64]),
+            ("SHA-256", files.digest_in(record.file)),
         )
         return [Section("Report", [facts]), signature_section(record.subject)]
 

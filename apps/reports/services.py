@@ -49,7 +49,7 @@ def report_of(record: Reviewed) -> Report | None:
 
 
 def pdf_of(report: Report) -> bytes:
-    return files.load(report.file[:64], f"{report.number}.pdf")
+    return files.load(files.digest_in(report.file), f"{report.number}.pdf")
 
 
 def standing(report: Report) -> tuple[str, Text]:
